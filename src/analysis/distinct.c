@@ -1,0 +1,52 @@
+#include "analysis/distinct.h"
+
+#include "base/bits.h"
+
+/* A sum of up to 128 bits. */
+typedef struct {
+    uint64_t low;
+    int64_t high;
+} wide_sum;
+
+static void add(wide_sum *sum, uint64_t term) {
+    sum->low += term;
+    sum->high += sum->low < term;
+}
+
+static void subtract(wide_sum *sum, uint64_t term) {
+    sum->high -= sum->low < term;
+    sum->low -= term;
+}
+
+static uint64_t triangle(uint64_t length) {
+    return length * (length + 1) / 2;
+}
+
+/* Each prefix brings those of its suffixes that it does not share with the one before it. */
+sam_status sam_distinct(sam_automaton *automaton, sam_distinct_substrings *out) {
+    wide_sum total = {0, 0};
+    out->count = 0;
+    SAM_TRY(sam_prepare(automaton));
+    for (uint32_t value = 0; value < automaton->value_count; value++) {
+        uint32_t longest = automaton->form->label(automaton, value).length;
+        SAM_TRY(sam_tick(automaton->env, 1));
+        out->count += triangle(longest);
+        for (uint32_t length = 1; length <= longest; length++)
+            add(&total, triangle(length));
+    }
+    for (uint32_t first = 0; first < automaton->prefix_count; first += SAM_BATCH) {
+        sam_prefix prefixes[SAM_BATCH];
+        uint32_t count = SAM_MIN(automaton->prefix_count - first, SAM_BATCH);
+        SAM_TRY(sam_tick(automaton->env, count));
+        automaton->form->prefixes(automaton, first, count, prefixes);
+        for (uint32_t i = 0; i < count; i++) {
+            out->count -= prefixes[i].shared;
+            subtract(&total, triangle(prefixes[i].shared));
+        }
+    }
+    if (total.high == 0 && total.low <= INT64_MAX)
+        out->total_length = sam_number_of((int64_t)total.low);
+    else
+        out->total_length = (sam_number){-1, (double)total.high * 0x1p64 + (double)total.low};
+    return SAM_OK;
+}

@@ -1,0 +1,38 @@
+/* A whole source in memory: its values and one automaton of them all, which questions about its
+ * structure need. It turns the substrings they find back into text.
+ *
+ * It borrows the texts and the automaton, and owns only its ruler. */
+#ifndef SAM_ANALYSIS_WHOLE_H
+#define SAM_ANALYSIS_WHOLE_H
+
+#include "analysis/walk.h"
+#include "text/ruler.h"
+
+/* The values as they were before folding, or as they are. */
+typedef struct {
+    const sam_texts *texts;
+    unsigned folding;
+    bool measured;
+    sam_ruler ruler; /* over all the values at once, set when first needed */
+} sam_spelling;
+
+typedef struct {
+    sam_automaton *automaton;
+    const sam_texts *texts;
+    sam_spelling *folded, *stored;
+} sam_whole;
+
+typedef struct {
+    sam_label label;
+    sam_text text;
+    uint32_t position, length; /* in characters of this spelling, from 0 */
+} sam_excerpt;
+
+sam_status sam_excerpt_of(const sam_whole *whole, sam_spelling *spelling, sam_substring substring,
+                          sam_excerpt *out);
+
+/* The candidate whose folded text is smallest. There is at least one. */
+sam_status sam_smallest(const sam_whole *whole, const sam_substring *candidates, size_t count,
+                        sam_substring *out);
+
+#endif

@@ -1,0 +1,103 @@
+/* The suffix automaton of a collection of values, whichever form it has.
+ *
+ * A state stands for the substrings that end at the same places (text/texts.h). Its link leads to
+ * the state of their longest suffix that ends at more. Listing the places along the tree of links
+ * gives the prefix order, in which every state's places are adjacent.
+ *
+ * A stored automaton can fail at any read. So that algorithms stay plain, an operation that returns
+ * no status gives a harmless answer instead and leaves the cause for sam_fault, which the caller
+ * must ask before it trusts a result. */
+#ifndef SAM_AUTOMATON_AUTOMATON_H
+#define SAM_AUTOMATON_AUTOMATON_H
+
+#include "text/texts.h"
+
+/* Opaque outside its form. Two states are the same if their fields are. */
+typedef struct {
+    uint32_t low, high;
+} sam_state;
+
+typedef struct {
+    int64_t symbol; /* this wide to be a sort key */
+    sam_state target;
+} sam_transition;
+
+typedef SAM_VECTOR(sam_transition) sam_transitions;
+
+/* One entry of the prefix order. */
+typedef struct {
+    uint32_t place;
+    uint32_t shared; /* the length of the longest suffix it shares with the entry before */
+    uint32_t next;   /* 0 at the end of a value; else equal where the same symbol follows */
+} sam_prefix;
+
+enum { SAM_BATCH = 256 };
+
+/* Receives at most SAM_BATCH places, in no order. */
+typedef sam_status (*sam_place_visitor)(void *context, const uint32_t *places, size_t count);
+
+typedef struct sam_automaton sam_automaton;
+
+/* The operations marked (p) need sam_prepare first. */
+typedef struct {
+    sam_status (*prepare)(sam_automaton *);
+    /* Follows a transition, or returns false and leaves `state` as it was. */
+    bool (*step)(sam_automaton *, sam_state *state, uint32_t symbol);
+    /* Follows the link of any state but the start. Returns the length of the longest string there.
+     */
+    uint32_t (*link)(sam_automaton *, sam_state *state);
+    /* Appends the state's transitions, in no order. */
+    sam_status (*transitions)(sam_automaton *, sam_state state, sam_transitions *out);
+    /* (p) How many places the state has, and which. */
+    uint32_t (*count)(sam_automaton *, sam_state state);
+    sam_status (*places)(sam_automaton *, sam_state state, sam_place_visitor visit, void *context);
+    /* (p) The index of the value that each place is in. */
+    void (*values_at)(sam_automaton *, const uint32_t *places, size_t count, uint32_t *values);
+    /* A value's label. `name` is quicker, and may leave out the start and the length. */
+    sam_label (*name)(sam_automaton *, uint32_t value);
+    sam_label (*label)(sam_automaton *, uint32_t value);
+    /* (p) Reads at most SAM_BATCH entries of the prefix order. Only one built in memory can. */
+    void (*prefixes)(sam_automaton *, uint32_t from, size_t count, sam_prefix *out);
+    /* The memory it holds now. */
+    uint64_t (*bytes)(const sam_automaton *);
+    void (*destroy)(sam_automaton *);
+} sam_form;
+
+struct sam_automaton {
+    const sam_form *form;
+    sam_env *env;
+    sam_state start;
+    uint32_t value_count, prefix_count;
+    uint64_t state_count, transition_count;
+    uint64_t built_bytes; /* its size without the tables made on demand */
+    sam_status fault;
+};
+
+static inline void sam_automaton_destroy(sam_automaton *automaton) {
+    if (automaton)
+        automaton->form->destroy(automaton);
+}
+
+/* Makes the tables that counts and places need, if they are not there yet. */
+static inline sam_status sam_prepare(sam_automaton *automaton) {
+    return automaton->form->prepare(automaton);
+}
+
+/* Takes the automaton's fault. It explains `status` if there is one, so it comes first. */
+static inline sam_status sam_fault(sam_automaton *automaton, sam_status status) {
+    sam_status fault = automaton->fault;
+    automaton->fault = SAM_OK;
+    return fault ? fault : status;
+}
+
+static inline bool sam_same_state(sam_state a, sam_state b) {
+    return a.low == b.low && a.high == b.high;
+}
+
+/* Replaces `out` with the state's transitions, by symbol. */
+sam_status sam_sorted_transitions(sam_automaton *automaton, sam_state state, sam_transitions *out);
+
+/* (p) The label of the value that `place` is in, and that value's index. */
+sam_label sam_label_at(sam_automaton *automaton, uint32_t place, uint32_t *value);
+
+#endif

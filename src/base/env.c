@@ -1,0 +1,91 @@
+#define _DEFAULT_SOURCE /* madvise */
+#include "base/env.h"
+
+#include <string.h>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+unsigned sam_cpu_features(void) {
+#if defined(__x86_64__) && defined(__GNUC__)
+    return SAM_CPU_SSE2 | (__builtin_cpu_supports("popcnt") ? SAM_CPU_POPCOUNT : 0U) |
+           (__builtin_cpu_supports("avx2") ? SAM_CPU_AVX2 : 0U);
+#else
+    return 0;
+#endif
+}
+
+/* Builds touch large arrays at random, and with small pages most of those touches miss the TLB. */
+static void prefer_huge_pages(void *block, size_t size) {
+#ifdef MADV_HUGEPAGE
+    const size_t page = 4096;
+    if (block && size >= (size_t)4 << 20) {
+        /* Whole pages around the block: a split mapping could no longer be grown in place. */
+        size_t lead = (uintptr_t)block % page;
+        (void)madvise((char *)block - lead, lead + size, MADV_HUGEPAGE); /* only a hint */
+    }
+#else
+    (void)block;
+    (void)size;
+#endif
+}
+
+static void *resize(sam_env *env, void *block, size_t count, size_t size) {
+    if (count > SIZE_MAX / size)
+        return NULL;
+    size_t total = count ? count * size : 1;
+    block = env->resize(block, total);
+    prefer_huge_pages(block, total);
+    return block;
+}
+
+void *sam_allocate(sam_env *env, size_t count, size_t size) {
+    return resize(env, NULL, count, size);
+}
+
+void *sam_allocate_zeroed(sam_env *env, size_t count, size_t size) {
+    void *block = sam_allocate(env, count, size);
+    return block ? memset(block, 0, count * size) : NULL;
+}
+
+void sam_release(sam_env *env, void *block) {
+    if (block)
+        env->release(block);
+}
+
+sam_status sam_set_capacity(sam_env *env, void *items, size_t *capacity, size_t wanted,
+                            size_t size) {
+    void *block;
+    memcpy(&block, items, sizeof block);
+    block = resize(env, block, wanted, size);
+    if (!block)
+        return SAM_NOMEM;
+    memcpy(items, &block, sizeof block);
+    *capacity = wanted;
+    return SAM_OK;
+}
+
+sam_status sam_grow(sam_env *env, void *items, size_t *capacity, size_t wanted, size_t size) {
+    size_t roomy = *capacity + (*capacity < ((size_t)1 << 24) / size ? *capacity : *capacity / 4);
+    roomy += 16;
+    return sam_set_capacity(env, items, capacity, wanted > roomy ? wanted : roomy, size);
+}
+
+sam_status sam_bytes_append(sam_env *env, sam_bytes *bytes, const void *more, size_t size) {
+    if (size == 0)
+        return SAM_OK;
+    SAM_TRY(SAM_RESERVE(env, bytes, bytes->count + size));
+    memcpy(bytes->items + bytes->count, more, size);
+    bytes->count += size;
+    return SAM_OK;
+}
+
+sam_status sam_words_extend(sam_env *env, sam_words *words, size_t count) {
+    if (count <= words->count)
+        return SAM_OK;
+    SAM_TRY(SAM_RESERVE(env, words, count));
+    memset(words->items + words->count, 0, (count - words->count) * sizeof *words->items);
+    words->count = count;
+    return SAM_OK;
+}

@@ -1,0 +1,34 @@
+/* Counts the states and transitions that the packed form stores only implicitly, in one pass over
+ * the prefix order. */
+#ifndef SAM_PACKED_CENSUS_H
+#define SAM_PACKED_CENSUS_H
+
+#include "base/env.h"
+
+typedef struct {
+    uint32_t length, first;
+} sam_open_state;
+
+typedef struct {
+    uint32_t seen; /* one past the last prefix that this symbol followed */
+    uint32_t newer, older;
+} sam_recent_symbol;
+
+typedef struct {
+    uint64_t states, transitions;
+    uint32_t count;
+    uint32_t last_shared, last_next;
+    SAM_VECTOR(sam_open_state) open; /* the path of links from the start to the last prefix */
+    sam_recent_symbol *recent;       /* a ring by rank, newest first from the separator */
+} sam_census;
+
+/* Takes a zeroed census, which the caller frees whatever happens. */
+sam_status sam_census_begin(sam_env *env, sam_census *census, uint32_t alphabet_size);
+
+/* `shared` is as in packed/shared.h, and `next` the rank of the symbol after each prefix. */
+sam_status sam_census_add(sam_env *env, sam_census *census, const uint32_t *shared,
+                          const uint32_t *next, uint32_t count);
+sam_status sam_census_end(sam_env *env, sam_census *census);
+void sam_census_free(sam_env *env, sam_census *census);
+
+#endif

@@ -1,0 +1,76 @@
+/* An image: the packed form as one array of 64-bit words, read a page at a time.
+ *
+ * Its words are untrusted. Reading any index is safe: outside the image, or where a page cannot be
+ * had, it gives zeros and records a fault. The host owns the page table and the pages. It may drop
+ * any page while it fetches another, so a pointer into an image is good only until the next read.
+ */
+#ifndef SAM_PACKED_IMAGE_H
+#define SAM_PACKED_IMAGE_H
+
+#include "base/bits.h"
+#include "base/env.h"
+
+enum {
+    SAM_LINE_WORDS = 8,
+    SAM_PAGE_WORDS = 63 * SAM_LINE_WORDS, /* with its checksum, fills one 4 KiB page of the host */
+    SAM_MAX_PAGES = 1 << 20
+};
+
+typedef struct {
+    const uint64_t *const *pages; /* NULL where a page is not in memory */
+    uint32_t page_count;
+    /* Makes pages[number] point to SAM_PAGE_WORDS words. */
+    sam_status (*fetch)(void *owner, uint32_t number);
+    void *owner;
+} sam_pages;
+
+typedef struct {
+    sam_pages source;
+    sam_status *fault;
+    bool popcount; /* SAM_CPU_POPCOUNT */
+} sam_image;
+
+const uint64_t *sam_image_miss(const sam_image *image, uint32_t index);
+
+/* The word at `index`. The rest of its page follows it. */
+static inline const uint64_t *sam_image_at(const sam_image *image, uint32_t index) {
+    uint32_t number = index / SAM_PAGE_WORDS;
+    if (__builtin_expect(number < image->source.page_count && image->source.pages[number], 1))
+        return image->source.pages[number] + index % SAM_PAGE_WORDS;
+    return sam_image_miss(image, index);
+}
+
+static inline uint64_t sam_image_word(const sam_image *image, uint32_t index) {
+    return *sam_image_at(image, index);
+}
+
+/* Records that the image contradicts itself. */
+static inline void sam_image_reject(const sam_image *image) {
+    if (!*image->fault)
+        *image->fault = SAM_CORRUPT;
+}
+
+/* Fields of `width` bits, at most 32, packed from the low end of each word. */
+static inline uint32_t sam_image_field(const sam_image *image, uint32_t base, uint64_t index,
+                                       uint32_t width) {
+    uint32_t word = base + (uint32_t)(index * width / 64);
+    uint32_t shift = (uint32_t)(index * width % 64);
+    uint64_t bits = sam_image_word(image, word) >> shift;
+    if (shift + width > 64)
+        bits |= sam_image_word(image, word + 1) << (64 - shift);
+    return (uint32_t)(bits & sam_low_bits(width));
+}
+
+/* Reads `count` fields in a row. `width` is not 0. */
+void sam_image_fields(const sam_image *image, uint32_t base, uint64_t first, uint32_t width,
+                      uint32_t count, uint32_t *out);
+
+/* Writes a field into zeroed words, of which one more must follow the field's first. */
+static inline void sam_put_field(uint64_t *words, uint64_t index, uint32_t width, uint64_t field) {
+    uint32_t shift = (uint32_t)(index * width % 64);
+    words += index * width / 64;
+    words[0] |= field << shift;
+    words[1] |= field >> 1 >> (63 - shift);
+}
+
+#endif

@@ -1,0 +1,112 @@
+#include "packed/minima.h"
+
+enum { FANOUT = 16, MAX_LEVELS = 8 };
+#define NOWHERE UINT32_MAX
+
+/* Level 0 is the directory. */
+typedef struct {
+    uint32_t size[MAX_LEVELS], first[MAX_LEVELS];
+    uint32_t height, fields;
+} tree_shape;
+
+static tree_shape shape_of(uint32_t count) {
+    tree_shape shape = {.size = {sam_block_count(count)}, .height = 1};
+    for (; shape.size[shape.height - 1] > FANOUT; shape.height++) {
+        shape.size[shape.height] = (shape.size[shape.height - 1] + FANOUT - 1) / FANOUT;
+        shape.first[shape.height] = shape.fields;
+        shape.fields += shape.size[shape.height];
+    }
+    return shape;
+}
+
+sam_status sam_minima_write(sam_env *env, const sam_words *numbers, uint32_t count,
+                            sam_words *levels) {
+    tree_shape shape = shape_of(count);
+    SAM_TRY(sam_words_extend(env, levels, shape.fields / 2 + 2));
+    for (uint32_t level = 1; level < shape.height; level++) {
+        for (uint32_t i = 0; i < shape.size[level]; i++) {
+            uint32_t least = UINT32_MAX;
+            for (uint32_t j = i * FANOUT; j < SAM_MIN((i + 1) * FANOUT, shape.size[level - 1]);
+                 j++) {
+                uint32_t field = shape.first[level - 1] + j;
+                uint64_t word =
+                    level == 1 ? numbers->items[j] : levels->items[field / 2] >> field % 2 * 32;
+                least = SAM_MIN(least, (uint32_t)word);
+            }
+            sam_put_field(levels->items, shape.first[level] + i, 32, least);
+        }
+    }
+    return SAM_OK;
+}
+
+typedef struct {
+    const sam_image *image;
+    sam_minima minima;
+    uint32_t bound;
+    uint32_t stride; /* 1, or UINT32_MAX to go backwards */
+} search;
+
+/* Scans from `at` to the edge of its block. */
+SAM_SPECIALIZED uint32_t scan_block(const search *self, uint32_t at) {
+    uint32_t number = at / SAM_BLOCK;
+    sam_block block = sam_numbers_block(self->image, self->minima.numbers, number);
+    if (block.least < self->bound)
+        for (; at / SAM_BLOCK == number && at < self->minima.count; at += self->stride)
+            if (sam_block_get(self->image, block, at % SAM_BLOCK) < self->bound)
+                return at;
+    return NOWHERE;
+}
+
+/* Scans from `at` to the edge of a group of siblings. */
+SAM_SPECIALIZED uint32_t scan_group(const search *self, const tree_shape *shape, uint32_t level,
+                                    uint32_t group, uint32_t at) {
+    for (; at / FANOUT == group && at < shape->size[level]; at += self->stride) {
+        uint32_t least =
+            level == 0
+                ? (uint32_t)sam_image_word(self->image, self->minima.numbers + at)
+                : sam_image_field(self->image, self->minima.levels, shape->first[level] + at, 32);
+        if (least < self->bound)
+            return at;
+    }
+    return NOWHERE;
+}
+
+/* Where a scan enters the children of `parent`. */
+static uint32_t entry_point(const search *self, uint32_t parent, uint32_t fanout, uint32_t size) {
+    return self->stride == 1 ? parent * fanout : SAM_MIN(parent * fanout + fanout, size) - 1;
+}
+
+SAM_SPECIALIZED uint32_t nearest_smaller(const search *self, uint32_t from) {
+    uint32_t found = scan_block(self, from);
+    if (found != NOWHERE)
+        return found;
+    tree_shape shape = shape_of(self->minima.count);
+    uint32_t level = 0;
+    for (uint32_t at = from / SAM_BLOCK;; at /= FANOUT) {
+        found = scan_group(self, &shape, level, at / FANOUT, at + self->stride);
+        if (found != NOWHERE)
+            break;
+        if (++level == shape.height)
+            return NOWHERE;
+    }
+    while (level-- > 0 && found != NOWHERE)
+        found = scan_group(self, &shape, level, found,
+                           entry_point(self, found, FANOUT, shape.size[level]));
+    if (found == NOWHERE)
+        return NOWHERE;
+    return scan_block(self, entry_point(self, found, SAM_BLOCK, self->minima.count));
+}
+
+uint32_t sam_minima_before(const sam_image *image, sam_minima minima, uint32_t from,
+                           uint32_t bound) {
+    uint32_t found = nearest_smaller(&(search){image, minima, bound, UINT32_MAX}, from);
+    return found == NOWHERE ? 0 : found;
+}
+
+uint32_t sam_minima_after(const sam_image *image, sam_minima minima, uint32_t from,
+                          uint32_t bound) {
+    if (from >= minima.count)
+        return minima.count;
+    uint32_t found = nearest_smaller(&(search){image, minima, bound, 1}, from);
+    return found == NOWHERE ? minima.count : found;
+}

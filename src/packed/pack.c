@@ -1,0 +1,220 @@
+#include "packed/pack.h"
+
+#include "packed/bitvector.h"
+#include "packed/census.h"
+#include "packed/layout.h"
+#include "packed/minima.h"
+#include "packed/prefix_sort.h"
+#include "packed/shared.h"
+#include "packed/wavelet.h"
+
+enum { AHEAD = 64 };
+
+typedef struct {
+    sam_env *env;
+    const sam_texts *texts;
+    uint32_t prefix_count;
+    sam_sorted_text sorted;
+    uint32_t *shared; /* by place */
+    uint32_t sample_count;
+    sam_wavelet_writer wavelet;
+    sam_census census;
+    uint64_t fields[SAM_FIELD_COUNT];
+    sam_words sections[SAM_SECTION_COUNT];
+} packer;
+
+uint64_t sam_pack_memory(const sam_totals *totals) {
+    return 13 * (totals->symbols + SAM_SAMPLE_RATE * totals->values);
+}
+
+static sam_status sort_prefixes(packer *self) {
+    sam_sorted_text *sorted = &self->sorted;
+    SAM_TRY(sam_afford(self->env, sam_pack_memory(&self->texts->totals)));
+    SAM_TRY(sam_dense_text_make(self->env, self->texts, &sorted->text));
+    size_t places = sorted->text.symbols.count;
+    sorted->block = sam_allocate(self->env, places + SAM_SORT_MARGIN, sizeof(uint32_t));
+    self->shared = sam_allocate(self->env, places + SAM_SORT_MARGIN, sizeof(uint32_t));
+    if (!sorted->block || !self->shared)
+        return SAM_NOMEM;
+    SAM_TRY(sam_sort_prefixes(self->env, sorted->text.symbols, sorted->block, self->shared));
+    /* Separators sort first. The empty prefixes stay, and the padding goes. */
+    uint32_t *order = sorted->block + places - self->prefix_count;
+    memcpy(order, sorted->text.starts, self->texts->values.count * sizeof *order);
+    sorted->order = order;
+    return sam_shared_suffixes(self->env, &sorted->text, order, self->prefix_count, self->shared);
+}
+
+SAM_SPECIALIZED void gather(const packer *self, uint32_t first, uint32_t count, uint32_t *shared,
+                            uint32_t *next, uint32_t width) {
+    const uint32_t *order = self->sorted.order + first;
+    const uint8_t *entries = self->sorted.text.symbols.entries;
+    for (uint32_t i = 0; i < count; i++) {
+        SAM_PREFETCH(&self->shared[order[i + AHEAD]]);
+        SAM_PREFETCH(entries + (size_t)order[i + AHEAD] * width);
+        shared[i] = self->shared[order[i]];
+        next[i] = sam_symbol_at(entries, width, (size_t)order[i] + 1);
+    }
+}
+
+static void add_samples(packer *self, uint32_t first, uint32_t count) {
+    const uint32_t *order = self->sorted.order + first;
+    uint32_t width = sam_sample_width(self->sorted.text.symbols.count);
+    uint64_t sampled = 0;
+    for (uint32_t i = 0; i < count; i++)
+        sampled |= (uint64_t)(order[i] % SAM_SAMPLE_RATE == SAM_SAMPLE_RATE - 1) << i;
+    for (; sampled; sampled &= sampled - 1) {
+        uint32_t i = sam_lowest_bit(sampled);
+        sam_bitvector_set(&self->sections[SAM_SECTION_SAMPLED], first + i);
+        sam_put_field(self->sections[SAM_SECTION_SAMPLES].items, self->sample_count++, width,
+                      order[i] / SAM_SAMPLE_RATE);
+    }
+}
+
+static sam_status add_block(packer *self, uint32_t block) {
+    uint32_t first = block * SAM_BLOCK;
+    uint32_t count = SAM_MIN(self->prefix_count - first, SAM_BLOCK);
+    uint32_t shared[SAM_BLOCK];
+    uint32_t next[SAM_BLOCK];
+    SAM_TRY(sam_tick(self->env, count));
+    SAM_BY_WIDTH(self->sorted.text.symbols.width, gather, self, first, count, shared, next);
+    add_samples(self, first, count);
+    sam_wavelet_add(&self->wavelet, next, count);
+    SAM_TRY(sam_census_add(self->env, &self->census, shared, next, count));
+    for (uint32_t i = 0; i < count; i++)
+        shared[i] &= SAM_SHARED_LENGTH;
+    return sam_numbers_add_block(self->env, &self->sections[SAM_SECTION_SHARED], block, shared,
+                                 count);
+}
+
+/* The sections that follow the prefix order are all written in one pass over it. */
+static sam_status write_prefixes(packer *self) {
+    sam_env *env = self->env;
+    sam_words *sections = self->sections;
+    sam_symbols symbols = self->sorted.text.symbols;
+    uint64_t sample_bits =
+        (uint64_t)(symbols.count / SAM_SAMPLE_RATE) * sam_sample_width(symbols.count);
+    self->wavelet = (sam_wavelet_writer){.codes = &sections[SAM_SECTION_CODES],
+                                         .nodes = &sections[SAM_SECTION_NODES],
+                                         .digits = &sections[SAM_SECTION_DIGITS]};
+    SAM_TRY(sam_wavelet_begin(env, &self->wavelet, &self->sorted.text));
+    SAM_TRY(sam_census_begin(env, &self->census, symbols.alphabet_size));
+    SAM_TRY(sam_bitvector_begin(env, &sections[SAM_SECTION_SAMPLED], self->prefix_count));
+    SAM_TRY(sam_words_extend(env, &sections[SAM_SECTION_SAMPLES], (size_t)(sample_bits / 64 + 2)));
+    SAM_TRY(sam_numbers_begin(env, &sections[SAM_SECTION_SHARED], self->prefix_count));
+    for (uint32_t block = 0; block < sam_block_count(self->prefix_count); block++)
+        SAM_TRY(add_block(self, block));
+    sam_bitvector_seal(env, &sections[SAM_SECTION_SAMPLED]);
+    SAM_TRY(sam_wavelet_seal(env, &self->wavelet));
+    SAM_TRY(sam_census_end(env, &self->census));
+    return sam_minima_write(env, &sections[SAM_SECTION_SHARED], self->prefix_count,
+                            &sections[SAM_SECTION_MINIMA]);
+}
+
+static uint32_t label_number(const packer *self, sam_section section, uint32_t value) {
+    if (section == SAM_SECTION_STARTS)
+        return self->sorted.text.starts[value];
+    const sam_label *label = &self->texts->values.items[value].label;
+    if (section == SAM_SECTION_KINDS)
+        return (uint32_t)label->flags << 16 | label->column;
+    uint64_t id = (uint64_t)label->id - self->fields[SAM_FIELD_FIRST_ID];
+    return (uint32_t)(section == SAM_SECTION_LOW_IDS ? id : id >> 32);
+}
+
+static sam_status write_label_numbers(packer *self, sam_section section, uint32_t count) {
+    SAM_TRY(sam_numbers_begin(self->env, &self->sections[section], count));
+    for (uint32_t block = 0; block < sam_block_count(count); block++) {
+        uint32_t numbers[SAM_BLOCK];
+        uint32_t size = SAM_MIN(count - block * SAM_BLOCK, SAM_BLOCK);
+        for (uint32_t i = 0; i < size; i++)
+            numbers[i] = label_number(self, section, block * SAM_BLOCK + i);
+        SAM_TRY(sam_tick(self->env, size));
+        SAM_TRY(sam_numbers_add_block(self->env, &self->sections[section], block, numbers, size));
+    }
+    return SAM_OK;
+}
+
+static sam_status write_labels(packer *self) {
+    const sam_value *values = self->texts->values.items;
+    const uint32_t *starts = self->sorted.text.starts;
+    uint32_t count = (uint32_t)self->texts->values.count;
+    uint64_t first_id = count ? (uint64_t)values[0].label.id : 0;
+    sam_words *ends = &self->sections[SAM_SECTION_ENDS];
+    bool plain = true;
+    SAM_TRY(sam_bitvector_begin(self->env, ends, starts[count] / SAM_SAMPLE_RATE));
+    for (uint32_t value = 0; value < count; value++) {
+        const sam_label *label = &values[value].label;
+        plain &= (uint64_t)label->id == first_id + value && !label->column && !label->flags;
+        sam_bitvector_set(ends, starts[value + 1] / SAM_SAMPLE_RATE - 1);
+    }
+    sam_bitvector_seal(self->env, ends);
+    self->fields[SAM_FIELD_FIRST_ID] = first_id;
+    self->fields[SAM_FIELD_PLAIN] = plain;
+    SAM_TRY(write_label_numbers(self, SAM_SECTION_STARTS, count + 1));
+    for (sam_section section = SAM_SECTION_LOW_IDS; !plain && section <= SAM_SECTION_KINDS;
+         section++)
+        SAM_TRY(write_label_numbers(self, section, count));
+    return SAM_OK;
+}
+
+static size_t round_up(size_t size, size_t unit) {
+    return (size + unit - 1) / unit * unit;
+}
+
+static sam_status assemble(packer *self, sam_words *image) {
+    uint64_t starts[SAM_SECTION_COUNT];
+    size_t size = SAM_FIELD_COUNT + SAM_SECTION_COUNT;
+    for (size_t i = 0; i < SAM_SECTION_COUNT; i++) {
+        size = round_up(size, SAM_LINE_WORDS);
+        if (size % SAM_PAGE_WORDS + self->sections[i].count > SAM_PAGE_WORDS)
+            size = round_up(size, SAM_PAGE_WORDS);
+        starts[i] = size;
+        size += self->sections[i].count;
+    }
+    if (size > (size_t)SAM_MAX_PAGES * SAM_PAGE_WORDS)
+        return SAM_NOMEM;
+    SAM_TRY(sam_words_extend(self->env, image, round_up(size, SAM_PAGE_WORDS)));
+    memcpy(image->items, self->fields, sizeof self->fields);
+    memcpy(image->items + SAM_FIELD_COUNT, starts, sizeof starts);
+    for (size_t i = 0; i < SAM_SECTION_COUNT; i++)
+        if (self->sections[i].count)
+            memcpy(image->items + starts[i], self->sections[i].items,
+                   self->sections[i].count * sizeof(uint64_t));
+    return SAM_OK;
+}
+
+static sam_status write_sections(packer *self) {
+    SAM_TRY(sort_prefixes(self));
+    SAM_TRY(write_prefixes(self));
+    SAM_TRY(write_labels(self));
+    self->fields[SAM_FIELD_PREFIXES] = self->prefix_count;
+    self->fields[SAM_FIELD_VALUES] = self->texts->values.count;
+    self->fields[SAM_FIELD_PLACES] = self->sorted.text.symbols.count;
+    self->fields[SAM_FIELD_OTHER_CODES] =
+        (self->sections[SAM_SECTION_CODES].count - SAM_ASCII_CODES) / 2;
+    self->fields[SAM_FIELD_STATES] = self->census.states;
+    self->fields[SAM_FIELD_TRANSITIONS] = self->census.transitions;
+    return SAM_OK;
+}
+
+sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_words *image, sam_sorted_text *kept) {
+    packer self = {.env = env, .texts = texts, .prefix_count = sam_texts_places(texts)};
+    sam_status status = write_sections(&self);
+    sam_release(env, self.shared);
+    sam_wavelet_writer_free(env, &self.wavelet);
+    sam_census_free(env, &self.census);
+    if (kept)
+        *kept = self.sorted;
+    else
+        sam_sorted_text_free(env, &self.sorted);
+    if (!status)
+        status = assemble(&self, image);
+    for (size_t i = 0; i < SAM_SECTION_COUNT; i++)
+        sam_release(env, self.sections[i].items);
+    return status;
+}
+
+void sam_sorted_text_free(sam_env *env, sam_sorted_text *sorted) {
+    sam_dense_text_free(env, &sorted->text);
+    sam_release(env, sorted->block);
+    *sorted = (sam_sorted_text){0};
+}

@@ -1,0 +1,292 @@
+#include "packed/packed.h"
+
+#include "packed/bitvector.h"
+#include "packed/layout.h"
+#include "packed/minima.h"
+#include "packed/pack.h"
+#include "packed/wavelet.h"
+
+typedef struct {
+    sam_automaton base;
+    sam_image image;
+    sam_wavelet wavelet;
+    uint32_t sections[SAM_SECTION_COUNT];
+    uint32_t sample_width;
+    uint64_t first_id;
+    bool plain;
+    /* Only when built in memory: */
+    sam_words words;
+    const uint64_t **page_table;
+    sam_sorted_text sorted;
+} packed;
+
+static sam_status prepare(sam_automaton *automaton) {
+    (void)automaton;
+    return SAM_OK;
+}
+
+static bool step(sam_automaton *automaton, sam_state *state, uint32_t symbol) {
+    packed *self = (packed *)automaton;
+    return sam_wavelet_step(&self->image, &self->wavelet, state, symbol);
+}
+
+static uint32_t number_at(const packed *self, sam_section section, uint32_t index) {
+    return sam_numbers_get(&self->image, self->sections[section], index);
+}
+
+static uint32_t follow_link(sam_automaton *automaton, sam_state *state) {
+    const packed *self = (packed *)automaton;
+    sam_minima shared = {self->sections[SAM_SECTION_SHARED], self->sections[SAM_SECTION_MINIMA],
+                         automaton->prefix_count};
+    uint32_t before = number_at(self, SAM_SECTION_SHARED, state->low);
+    uint32_t after =
+        state->high < shared.count ? number_at(self, SAM_SECTION_SHARED, state->high) : 0;
+    uint32_t length = SAM_MAX(before, after);
+    if (length == 0) {
+        *state = automaton->start;
+        return 0;
+    }
+    if (before == length)
+        state->low = sam_minima_before(&self->image, shared, state->low, length);
+    if (after == length)
+        state->high = sam_minima_after(&self->image, shared, state->high, length);
+    return length;
+}
+
+static sam_status transitions(sam_automaton *automaton, sam_state state, sam_transitions *out) {
+    packed *self = (packed *)automaton;
+    return sam_wavelet_successors(automaton->env, &self->image, &self->wavelet, state, out);
+}
+
+static uint32_t count(sam_automaton *automaton, sam_state state) {
+    (void)automaton;
+    return state.high - state.low;
+}
+
+typedef struct {
+    packed *self;
+    sam_place_visitor visit;
+    void *context;
+    sam_transitions ranges; /* those `depth` steps on, then those one further */
+    uint32_t depth;
+    uint32_t filled;
+    uint32_t batch[SAM_BATCH];
+} collector;
+
+static sam_status flush(collector *found) {
+    uint32_t filled = found->filled;
+    found->filled = 0;
+    SAM_TRY(found->self->base.fault);
+    SAM_TRY(sam_tick(found->self->base.env, filled));
+    return found->visit(found->context, found->batch, filled);
+}
+
+static sam_status collect_samples(collector *found, uint32_t first, uint32_t left) {
+    const packed *self = found->self;
+    while (left > 0) {
+        uint32_t taken = SAM_MIN(left, SAM_BATCH - found->filled);
+        uint32_t *out = found->batch + found->filled;
+        uint32_t back = SAM_SAMPLE_RATE - 1 - found->depth;
+        sam_image_fields(&self->image, self->sections[SAM_SECTION_SAMPLES], first,
+                         self->sample_width, taken, out);
+        for (uint32_t i = 0; i < taken; i++)
+            out[i] = out[i] * SAM_SAMPLE_RATE + back;
+        first += taken;
+        left -= taken;
+        found->filled += taken;
+        if (found->filled == SAM_BATCH)
+            SAM_TRY(flush(found));
+    }
+    return SAM_OK;
+}
+
+static sam_status collect_range(collector *found, sam_state range) {
+    packed *self = found->self;
+    uint32_t first =
+        sam_bitvector_rank(&self->image, self->sections[SAM_SECTION_SAMPLED], range.low);
+    uint32_t sampled =
+        sam_bitvector_rank(&self->image, self->sections[SAM_SECTION_SAMPLED], range.high) - first;
+    if (sampled > range.high - range.low)
+        return SAM_CORRUPT;
+    SAM_TRY(sam_tick(self->base.env, 1));
+    SAM_TRY(collect_samples(found, first, sampled));
+    if (sampled == range.high - range.low || found->depth == SAM_SAMPLE_RATE - 1)
+        return SAM_OK;
+    return transitions(&self->base, range, &found->ranges);
+}
+
+/* Of any four places in a row exactly one is sampled, and so is a value's last. Going three steps
+ * on therefore meets each occurrence once, a whole range at a time. */
+static sam_status collect(collector *found, sam_state state) {
+    SAM_TRY(collect_range(found, state));
+    for (size_t next = 0; next < found->ranges.count;) {
+        found->depth++;
+        for (size_t end = found->ranges.count; next < end; next++)
+            SAM_TRY(collect_range(found, found->ranges.items[next].target));
+    }
+    return flush(found);
+}
+
+static sam_status places(sam_automaton *automaton, sam_state state, sam_place_visitor visit,
+                         void *context) {
+    collector found;
+    found.self = (packed *)automaton;
+    found.visit = visit;
+    found.context = context;
+    found.ranges = (sam_transitions){0};
+    found.depth = found.filled = 0;
+    sam_status status = collect(&found, state);
+    sam_release(automaton->env, found.ranges.items);
+    return status;
+}
+
+static void values_at(sam_automaton *automaton, const uint32_t *at, size_t size, uint32_t *values) {
+    const packed *self = (packed *)automaton;
+    sam_image image = self->image;
+    uint32_t ends = self->sections[SAM_SECTION_ENDS];
+    uint32_t limit = automaton->value_count;
+    for (size_t i = 0; i < size; i++) {
+        uint32_t value = sam_bitvector_rank(&image, ends, at[i] / SAM_SAMPLE_RATE);
+        if (value >= limit) {
+            sam_image_reject(&self->image);
+            value = 0;
+        }
+        values[i] = value;
+    }
+}
+
+static sam_label name_of(sam_automaton *automaton, uint32_t value) {
+    const packed *self = (packed *)automaton;
+    if (self->plain)
+        return (sam_label){.id = (int64_t)(self->first_id + value)};
+    uint64_t id = (uint64_t)number_at(self, SAM_SECTION_HIGH_IDS, value) << 32 |
+                  number_at(self, SAM_SECTION_LOW_IDS, value);
+    uint32_t kind = number_at(self, SAM_SECTION_KINDS, value);
+    return (sam_label){.id = (int64_t)(self->first_id + id),
+                       .column = (uint16_t)kind,
+                       .flags = (uint8_t)(kind >> 16)};
+}
+
+static sam_label label_of(sam_automaton *automaton, uint32_t value) {
+    const packed *self = (packed *)automaton;
+    sam_label label = name_of(automaton, value);
+    uint32_t following = number_at(self, SAM_SECTION_STARTS, value + 1);
+    label.start = number_at(self, SAM_SECTION_STARTS, value);
+    label.length = following - following % SAM_SAMPLE_RATE - 1 - label.start;
+    if (label.length >= automaton->prefix_count) {
+        sam_image_reject(&self->image);
+        label.length = 0;
+    }
+    return label;
+}
+
+static void prefixes(sam_automaton *automaton, uint32_t from, size_t size, sam_prefix *out) {
+    const packed *self = (packed *)automaton;
+    const uint32_t *order = self->sorted.order + from;
+    sam_symbols text = self->sorted.text.symbols;
+    uint32_t shared[SAM_BATCH];
+    sam_numbers_read(&self->image, self->sections[SAM_SECTION_SHARED], from, (uint32_t)size,
+                     shared);
+    for (size_t i = 0; i < size; i++)
+        out[i] = (sam_prefix){order[i], shared[i],
+                              sam_symbol_at(text.entries, text.width, (size_t)order[i] + 1)};
+}
+
+static uint64_t bytes(const sam_automaton *automaton) {
+    return automaton->built_bytes;
+}
+
+static void destroy(sam_automaton *automaton) {
+    packed *self = (packed *)automaton;
+    sam_release(automaton->env, self->words.items);
+    sam_release(automaton->env, (void *)self->page_table);
+    sam_sorted_text_free(automaton->env, &self->sorted);
+    sam_release(automaton->env, self);
+}
+
+static const sam_form packed_form = {prepare,   step,    follow_link, transitions, count, places,
+                                     values_at, name_of, label_of,    prefixes,    bytes, destroy};
+
+static sam_status read_header(packed *self, sam_pages pages) {
+    sam_automaton *base = &self->base;
+    self->image = (sam_image){pages, &base->fault, base->env->cpu & SAM_CPU_POPCOUNT};
+    const uint64_t *fields = sam_image_at(&self->image, 0);
+    SAM_TRY(base->fault);
+    uint64_t words = (uint64_t)pages.page_count * SAM_PAGE_WORDS;
+    /* No count may promise more work or memory than an image of this size could need. */
+    if (fields[SAM_FIELD_PREFIXES] > SAM_MIN(words * 16, INT32_MAX) ||
+        fields[SAM_FIELD_VALUES] > fields[SAM_FIELD_PREFIXES] ||
+        (fields[SAM_FIELD_VALUES] == 0 && fields[SAM_FIELD_PREFIXES] != 0))
+        return SAM_CORRUPT;
+    for (size_t i = 0; i < SAM_SECTION_COUNT; i++) {
+        if (fields[SAM_FIELD_COUNT + i] > words || fields[SAM_FIELD_COUNT + i] % SAM_LINE_WORDS)
+            return SAM_CORRUPT;
+        self->sections[i] = (uint32_t)fields[SAM_FIELD_COUNT + i];
+    }
+    base->prefix_count = (uint32_t)fields[SAM_FIELD_PREFIXES];
+    base->value_count = (uint32_t)fields[SAM_FIELD_VALUES];
+    base->state_count = fields[SAM_FIELD_STATES];
+    base->transition_count = fields[SAM_FIELD_TRANSITIONS];
+    base->start = (sam_state){0, base->prefix_count};
+    self->sample_width = sam_sample_width((uint32_t)fields[SAM_FIELD_PLACES]);
+    self->first_id = fields[SAM_FIELD_FIRST_ID];
+    self->plain = fields[SAM_FIELD_PLAIN];
+    self->wavelet =
+        (sam_wavelet){self->sections[SAM_SECTION_CODES], self->sections[SAM_SECTION_NODES],
+                      self->sections[SAM_SECTION_DIGITS], (uint32_t)fields[SAM_FIELD_OTHER_CODES],
+                      base->prefix_count};
+    return SAM_OK;
+}
+
+static sam_status pack_in_memory(packed *self, const sam_texts *texts) {
+    SAM_TRY(sam_pack(self->base.env, texts, &self->words, &self->sorted));
+    size_t pages = self->words.count / SAM_PAGE_WORDS;
+    self->page_table = sam_allocate(self->base.env, pages, sizeof *self->page_table);
+    if (!self->page_table)
+        return SAM_NOMEM;
+    for (size_t i = 0; i < pages; i++)
+        self->page_table[i] = self->words.items + i * SAM_PAGE_WORDS;
+    sam_symbols text = self->sorted.text.symbols;
+    self->base.built_bytes += SAM_VECTOR_BYTES(&self->words) +
+                              (uint64_t)text.count * (text.width + sizeof(uint32_t)) +
+                              texts->values.count * sizeof(uint32_t);
+    return read_header(self, (sam_pages){.pages = self->page_table, .page_count = (uint32_t)pages});
+}
+
+static sam_status create(sam_env *env, const sam_texts *texts, sam_pages pages,
+                         sam_automaton **out) {
+    packed *self = sam_allocate_zeroed(env, 1, sizeof *self);
+    if (!self)
+        return SAM_NOMEM;
+    self->base = (sam_automaton){.form = &packed_form, .env = env, .built_bytes = sizeof *self};
+    sam_status status = texts ? pack_in_memory(self, texts) : read_header(self, pages);
+    if (status)
+        destroy(&self->base);
+    else
+        *out = &self->base;
+    return status;
+}
+
+sam_status sam_packed_open(sam_env *env, sam_pages pages, sam_automaton **out) {
+    return create(env, NULL, pages, out);
+}
+
+sam_status sam_packed_build(sam_env *env, const sam_texts *texts, sam_automaton **out) {
+    return create(env, texts, (sam_pages){0}, out);
+}
+
+sam_status sam_packed_spell(sam_automaton *automaton, uint32_t value, sam_prefix_visitor visit,
+                            void *context) {
+    const packed *self = (packed *)automaton;
+    uint32_t next = value; /* the empty prefixes come first, in the order of their values */
+    for (uint32_t left = label_of(automaton, value).length;; left--) {
+        uint32_t index = next;
+        uint32_t symbol = sam_wavelet_follow(&self->image, &self->wavelet, &next);
+        if (automaton->fault || (symbol == SAM_NO_SYMBOL) != (left == 0))
+            return sam_fault(automaton, SAM_CORRUPT);
+        SAM_TRY(sam_tick(automaton->env, 1));
+        SAM_TRY(visit(context, index, symbol));
+        if (left == 0)
+            return SAM_OK;
+    }
+}

@@ -1,0 +1,25 @@
+/* The packed form behind the common interface: about 2.5 bytes a symbol, and readable where it
+ * lies.
+ *
+ * A state is its range of the prefix order, so its count is the range's width. A transition is two
+ * ranks (packed/wavelet.h). A link widens the range to the next shorter shared suffix. One place in
+ * four is stored; the others are found by stepping up to three symbols on. */
+#ifndef SAM_PACKED_PACKED_H
+#define SAM_PACKED_PACKED_H
+
+#include "automaton/automaton.h"
+#include "packed/image.h"
+
+/* Reads only the first page. `pages` must stay valid until the caller destroys the automaton. */
+sam_status sam_packed_open(sam_env *env, sam_pages pages, sam_automaton **out);
+
+/* Builds one in memory. The caller destroys it. */
+sam_status sam_packed_build(sam_env *env, const sam_texts *texts, sam_automaton **out);
+
+/* Reads a value back from a packed automaton. `visit` is given the index of each of its prefixes in
+ * the prefix order, shortest first, and the symbol that follows; SAM_NO_SYMBOL for the last. */
+typedef sam_status (*sam_prefix_visitor)(void *context, uint32_t index, uint32_t symbol);
+sam_status sam_packed_spell(sam_automaton *automaton, uint32_t value, sam_prefix_visitor visit,
+                            void *context);
+
+#endif

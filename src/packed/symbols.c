@@ -1,0 +1,117 @@
+#include "packed/symbols.h"
+
+enum { TICK_BYTES = 1 << 16 };
+
+/* `table` is indexed by symbol and grows to the largest one seen, so short texts stay cheap. */
+static sam_status count_symbols(sam_env *env, const sam_texts *texts, sam_words *table) {
+    sam_text all = sam_text_of(&texts->bytes);
+    SAM_TRY(sam_words_extend(env, table, 256));
+    for (size_t at = 0; at < all.size;) {
+        size_t stop = SAM_MIN(all.size, at + TICK_BYTES);
+        SAM_TRY(sam_tick(env, stop - at));
+        while (at < stop) {
+            uint32_t symbol = sam_decode(all, &at, texts->encoding);
+            if (symbol >= table->count)
+                SAM_TRY(sam_words_extend(env, table, (size_t)symbol + 1));
+            table->items[symbol]++;
+        }
+    }
+    table->items[0] -= texts->values.count; /* the NULs between values */
+    return SAM_OK;
+}
+
+/* Turns the counts in `table` into ranks. */
+static sam_status rank_symbols(sam_env *env, sam_words *table, size_t values, sam_dense_text *out) {
+    uint32_t size = 1;
+    for (size_t symbol = 0; symbol < table->count; symbol++)
+        size += table->items[symbol] != 0;
+    out->symbols.alphabet_size = size;
+    out->symbols.width = size <= 1 << 8 ? 1 : size <= 1 << 16 ? 2 : 4;
+    out->alphabet = sam_allocate(env, size, sizeof *out->alphabet);
+    out->frequencies = sam_allocate(env, size, sizeof *out->frequencies);
+    if (!out->alphabet || !out->frequencies)
+        return SAM_NOMEM;
+    out->alphabet[0] = SAM_NO_SYMBOL;
+    out->frequencies[0] = (uint32_t)values;
+    uint32_t rank = 1;
+    for (uint32_t symbol = 0; symbol < table->count; symbol++) {
+        if (table->items[symbol]) {
+            out->alphabet[rank] = symbol;
+            out->frequencies[rank] = (uint32_t)table->items[symbol];
+            table->items[symbol] = rank++;
+        }
+    }
+    return SAM_OK;
+}
+
+SAM_SPECIALIZED sam_status write_entries(sam_env *env, const sam_texts *texts,
+                                         const uint64_t *ranks, const sam_dense_text *out,
+                                         uint32_t width) {
+    void *entries = out->symbols.entries;
+    sam_encoding encoding = texts->encoding;
+    for (size_t value = 0; value < texts->values.count; value++) {
+        sam_text text = sam_texts_at(texts, value);
+        size_t place = (size_t)out->starts[value] + 1;
+        for (size_t at = 0; at < text.size;) {
+            size_t stop = SAM_MIN(text.size, at + TICK_BYTES);
+            SAM_TRY(sam_tick(env, stop - at));
+            for (; at < stop; place++) {
+                uint64_t rank = ranks[sam_decode(text, &at, encoding)];
+                if (width == 1)
+                    ((uint8_t *)entries)[place] = (uint8_t)rank;
+                else if (width == 2)
+                    ((uint16_t *)entries)[place] = (uint16_t)rank;
+                else
+                    ((uint32_t *)entries)[place] = (uint32_t)rank;
+            }
+        }
+    }
+    return SAM_OK;
+}
+
+static sam_status lay_out(sam_env *env, const sam_texts *texts, sam_dense_text *out) {
+    size_t values = texts->values.count;
+    out->starts = sam_allocate(env, values + 1, sizeof *out->starts);
+    if (!out->starts)
+        return SAM_NOMEM;
+    uint32_t places = 0;
+    for (size_t value = 0; value < values; value++) {
+        uint32_t length = texts->values.items[value].label.length;
+        places += sam_padded_places(length);
+        out->starts[value] = places - 1 - length;
+    }
+    out->starts[values] = places;
+    out->symbols.count = places;
+    uint32_t width = out->symbols.width;
+    uint8_t *block =
+        sam_allocate_zeroed(env, (size_t)places + 2 * SAM_SYMBOL_MARGIN / width, width);
+    if (!block)
+        return SAM_NOMEM;
+    out->symbols.entries = block + SAM_SYMBOL_MARGIN;
+    return SAM_OK;
+}
+
+static sam_status make(sam_env *env, const sam_texts *texts, sam_words *table,
+                       sam_dense_text *out) {
+    SAM_TRY(count_symbols(env, texts, table));
+    SAM_TRY(rank_symbols(env, table, texts->values.count, out));
+    SAM_TRY(lay_out(env, texts, out));
+    return SAM_BY_WIDTH(out->symbols.width, write_entries, env, texts, table->items, out);
+}
+
+sam_status sam_dense_text_make(sam_env *env, const sam_texts *texts, sam_dense_text *out) {
+    sam_words table = {0};
+    *out = (sam_dense_text){0};
+    sam_status status = make(env, texts, &table, out);
+    sam_release(env, table.items);
+    return status;
+}
+
+void sam_dense_text_free(sam_env *env, sam_dense_text *text) {
+    if (text->symbols.entries)
+        sam_release(env, text->symbols.entries - SAM_SYMBOL_MARGIN);
+    sam_release(env, text->alphabet);
+    sam_release(env, text->frequencies);
+    sam_release(env, text->starts);
+    *text = (sam_dense_text){0};
+}

@@ -1,0 +1,35 @@
+/* Matching statistics: for each position of a text, the longest stretch ending there that occurs in
+ * a source. One pass along transitions and links in each part, which must have an automaton. */
+#ifndef SAM_SEARCH_MATCHING_H
+#define SAM_SEARCH_MATCHING_H
+
+#include "search/part.h"
+
+typedef struct {
+    uint32_t size;     /* symbols in the text */
+    uint32_t *lengths; /* by position */
+    uint64_t *counts;  /* how often each stretch occurs, if asked for */
+    uint32_t *maxima;  /* a tree over `lengths`, once a range has been asked about */
+} sam_matches;
+
+typedef struct {
+    uint32_t start, length;
+} sam_stretch;
+
+/* `text` is already folded. The caller frees `out`, even after a failure. */
+sam_status sam_match(const sam_corpus *corpus, sam_text text, bool with_counts, sam_matches *out);
+void sam_matches_free(sam_env *env, sam_matches *matches);
+uint64_t sam_matches_bytes(const sam_matches *matches);
+
+/* The longest stretch from `start` up to `end` that occurs, the earliest on a tie. The first range
+ * that is not the whole text takes linear time, and each further one logarithmic. */
+sam_status sam_longest_match(sam_env *env, sam_matches *matches, uint32_t start, uint32_t end,
+                             sam_stretch *out);
+
+/* Whether the stretch that ends at `position` cannot grow to the right either. */
+static inline bool sam_match_is_maximal(const sam_matches *matches, uint32_t position) {
+    return position + 1 == matches->size ||
+           matches->lengths[position + 1] <= matches->lengths[position];
+}
+
+#endif

@@ -1,0 +1,49 @@
+/* Finds a pattern in one part, through its automaton or directly. Dead values are never reported.
+ */
+#ifndef SAM_SEARCH_PROBE_H
+#define SAM_SEARCH_PROBE_H
+
+#include "search/part.h"
+
+/* A pattern, looked up in one part. It borrows the pattern. */
+typedef struct {
+    sam_part *part;
+    sam_text pattern;
+    sam_encoding encoding;
+    bool direct; /* the text is searched, and `state` means nothing */
+    bool empty;  /* the pattern is '' */
+    bool absent; /* known not to occur */
+    sam_state state;
+} sam_probe;
+
+sam_status sam_probe_part(sam_part *part, sam_text pattern, sam_encoding encoding, sam_probe *out);
+
+/* The same for any string of a state other than the start. The automaton is prepared. */
+static inline sam_probe sam_probe_state(sam_part *part, sam_state state) {
+    return (sam_probe){.part = part, .state = state};
+}
+
+/* An upper bound on the occurrences, at no cost. */
+uint64_t sam_probe_bound(const sam_probe *probe);
+
+/* Receives at most SAM_BATCH occurrences: each one's value, and the place where it ends. */
+typedef sam_status (*sam_hit_visitor)(void *context, const uint32_t *values, const uint32_t *places,
+                                      size_t count);
+
+typedef enum {
+    SAM_ANY_PER_VALUE, /* a value's further occurrences may be left out, and places be wrong */
+    SAM_EVERY_HIT,     /* places may be wrong */
+    SAM_EVERY_PLACE
+} sam_detail;
+
+/* Visits the occurrences: in order if the search is direct, else in none. */
+sam_status sam_probe_visit(const sam_probe *probe, sam_detail detail, sam_hit_visitor visit,
+                           void *context);
+
+/* Counts the occurrences, and may stop once there are `enough`. */
+sam_status sam_probe_count(const sam_probe *probe, uint64_t enough, uint64_t *count);
+
+/* The first occurrence's value and place. */
+sam_status sam_probe_first(const sam_probe *probe, bool *found, uint32_t *value, uint32_t *place);
+
+#endif

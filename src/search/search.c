@@ -1,0 +1,183 @@
+#include "search/search.h"
+
+#include "base/bits.h"
+#include "base/sort.h"
+
+static sam_status probe_in(const sam_corpus *corpus, size_t part, sam_text pattern,
+                           sam_probe *out) {
+    return sam_probe_part(corpus->parts[part], pattern, corpus->encoding, out);
+}
+
+sam_status sam_count(const sam_corpus *corpus, sam_text pattern, uint64_t enough, uint64_t *count) {
+    *count = 0;
+    for (size_t i = 0; i < corpus->count && *count < enough; i++) {
+        sam_probe probe;
+        uint64_t here;
+        SAM_TRY(probe_in(corpus, i, pattern, &probe));
+        SAM_TRY(sam_probe_count(&probe, enough, &here));
+        *count += here;
+    }
+    return SAM_OK;
+}
+
+sam_status sam_count_rows(const sam_corpus *corpus, sam_text pattern, sam_lister *lister,
+                          uint64_t *rows) {
+    *rows = 0;
+    for (size_t i = 0; i < corpus->count; i++) {
+        sam_probe probe;
+        uint64_t here = 0;
+        SAM_TRY(probe_in(corpus, i, pattern, &probe));
+        if (!probe.absent)
+            SAM_TRY(sam_rows_count(lister, &probe, &here));
+        *rows += here;
+    }
+    return SAM_OK;
+}
+
+static sam_hit hit_at(const sam_label *label, uint32_t place, uint32_t pattern_length) {
+    return (sam_hit){label->id, place - label->start - pattern_length, label->column};
+}
+
+sam_status sam_first(const sam_corpus *corpus, sam_text pattern, bool *found, sam_hit *hit) {
+    uint32_t length = (uint32_t)sam_measure(pattern, corpus->encoding, NULL);
+    *found = false;
+    for (size_t i = 0; i < corpus->count; i++) {
+        sam_probe probe;
+        SAM_TRY(probe_in(corpus, i, pattern, &probe));
+        bool here = !probe.absent && (!*found || sam_part_name(probe.part, 0).id < hit->id);
+        uint32_t value;
+        uint32_t place;
+        if (here)
+            SAM_TRY(sam_probe_first(&probe, &here, &value, &place));
+        if (here) {
+            sam_label label = sam_part_label(probe.part, value);
+            if (!*found || label.id < hit->id)
+                *hit = hit_at(&label, place, length);
+            *found = true;
+        }
+        SAM_TRY(sam_part_fault(probe.part, SAM_OK));
+    }
+    return SAM_OK;
+}
+
+typedef struct {
+    const sam_part *part;
+    uint32_t pattern_length;
+    sam_hits *hits;
+} finder;
+
+static sam_status gather_hits(void *context, const uint32_t *values, const uint32_t *places,
+                              size_t count) {
+    const finder *self = context;
+    SAM_TRY(SAM_RESERVE(self->part->env, self->hits, self->hits->count + count));
+    for (size_t i = 0; i < count; i++) {
+        sam_label label = sam_part_label(self->part, values[i]);
+        self->hits->items[self->hits->count++] = hit_at(&label, places[i], self->pattern_length);
+    }
+    return SAM_OK;
+}
+
+/* Exchanges each hit's id with its column and position, so that either can be the sort key. */
+static void swap_keys(sam_hits *hits) {
+    for (size_t i = 0; i < hits->count; i++) {
+        sam_hit *hit = &hits->items[i];
+        uint64_t key = (uint64_t)hit->id;
+        *hit = (sam_hit){(int64_t)((uint64_t)hit->column << 32 | hit->position), (uint32_t)key,
+                         (uint32_t)(key >> 32)};
+    }
+}
+
+sam_status sam_find(const sam_corpus *corpus, sam_text pattern, sam_hits *hits) {
+    finder self = {NULL, (uint32_t)sam_measure(pattern, corpus->encoding, NULL), hits};
+    for (size_t i = 0; i < corpus->count; i++) {
+        sam_probe probe;
+        self.part = corpus->parts[i];
+        SAM_TRY(probe_in(corpus, i, pattern, &probe));
+        SAM_TRY(sam_probe_visit(&probe, SAM_EVERY_PLACE, gather_hits, &self));
+    }
+    for (int pass = 0; pass < 2; pass++) {
+        swap_keys(hits);
+        SAM_TRY(SAM_SORT(corpus->env, hits));
+    }
+    return SAM_OK;
+}
+
+static sam_status add_followers(const sam_probe *probe, sam_transitions *transitions,
+                                sam_followers *followers) {
+    sam_automaton *automaton = probe->part->automaton;
+    SAM_TRY(
+        sam_fault(automaton, automaton->form->transitions(automaton, probe->state, transitions)));
+    for (size_t i = 0; i < transitions->count; i++) {
+        sam_follower follower = {transitions->items[i].symbol, 0};
+        sam_probe longer = sam_probe_state(probe->part, transitions->items[i].target);
+        SAM_TRY(sam_probe_count(&longer, UINT64_MAX, &follower.count));
+        if (follower.count > 0)
+            SAM_TRY(SAM_PUSH(automaton->env, followers, follower));
+    }
+    return SAM_OK;
+}
+
+static sam_status list_followers(const sam_probe *probe, sam_followers *followers) {
+    sam_transitions transitions = {0};
+    sam_status status = probe->absent ? SAM_OK : add_followers(probe, &transitions, followers);
+    sam_release(probe->part->env, transitions.items);
+    return status;
+}
+
+sam_status sam_next(const sam_corpus *corpus, sam_text pattern, sam_followers *followers) {
+    for (size_t i = 0; i < corpus->count; i++) {
+        sam_probe probe;
+        SAM_TRY(probe_in(corpus, i, pattern, &probe));
+        SAM_TRY(list_followers(&probe, followers));
+    }
+    SAM_TRY(SAM_SORT(corpus->env, followers));
+    size_t kept = 0;
+    for (size_t i = 0; i < followers->count; i++) {
+        if (kept > 0 && followers->items[kept - 1].symbol == followers->items[i].symbol)
+            followers->items[kept - 1].count += followers->items[i].count;
+        else
+            followers->items[kept++] = followers->items[i];
+    }
+    followers->count = kept;
+    return SAM_OK;
+}
+
+static bool some_text_ends_with(const sam_texts *texts, sam_text pattern, sam_encoding encoding) {
+    for (size_t i = 0; i < texts->values.count; i++) {
+        sam_text text = sam_texts_at(texts, i);
+        size_t at = text.size - pattern.size;
+        if (pattern.size <= text.size && !memcmp(text.bytes + at, pattern.bytes, pattern.size) &&
+            (encoding == SAM_BYTES || sam_is_boundary(text, at)))
+            return true;
+    }
+    return false;
+}
+
+/* An occurrence that no symbol follows ends its value. */
+static sam_status is_terminal(const sam_probe *probe, bool *terminal) {
+    sam_followers followers = {0};
+    uint64_t left = 0;
+    sam_status status = sam_probe_count(probe, UINT64_MAX, &left);
+    if (!status)
+        status = list_followers(probe, &followers);
+    for (size_t i = 0; i < followers.count; i++)
+        left -= followers.items[i].count;
+    sam_release(probe->part->env, followers.items);
+    *terminal = left > 0;
+    return status;
+}
+
+sam_status sam_is_suffix(const sam_corpus *corpus, sam_text pattern, bool *found) {
+    *found = false;
+    for (size_t i = 0; i < corpus->count && !*found; i++) {
+        sam_probe probe;
+        SAM_TRY(probe_in(corpus, i, pattern, &probe));
+        if (probe.absent)
+            continue;
+        if (probe.direct)
+            *found = some_text_ends_with(probe.part->texts, pattern, corpus->encoding);
+        else
+            SAM_TRY(is_terminal(&probe, found));
+    }
+    return SAM_OK;
+}

@@ -1,0 +1,36 @@
+/* Questions about one pattern in a whole source. Each costs the pattern's length in every part,
+ * plus what it says. Patterns are already folded, and positions count symbols from 0. */
+#ifndef SAM_SEARCH_SEARCH_H
+#define SAM_SEARCH_SEARCH_H
+
+#include "search/rows.h"
+
+typedef struct {
+    int64_t id;
+    uint32_t position, column;
+} sam_hit;
+
+typedef SAM_VECTOR(sam_hit) sam_hits;
+
+typedef struct {
+    int64_t symbol;
+    uint64_t count;
+} sam_follower;
+
+typedef SAM_VECTOR(sam_follower) sam_followers;
+
+/* Counts occurrences, and may stop once there are `enough`. */
+sam_status sam_count(const sam_corpus *corpus, sam_text pattern, uint64_t enough, uint64_t *count);
+
+/* These three also cost the occurrences. sam_find appends them by id, column and position. */
+sam_status sam_count_rows(const sam_corpus *corpus, sam_text pattern, sam_lister *lister,
+                          uint64_t *rows);
+sam_status sam_first(const sam_corpus *corpus, sam_text pattern, bool *found, sam_hit *hit);
+sam_status sam_find(const sam_corpus *corpus, sam_text pattern, sam_hits *hits);
+
+/* These two also cost the symbols that follow the pattern. sam_next appends them in order, and
+ * needs an automaton in every part. */
+sam_status sam_is_suffix(const sam_corpus *corpus, sam_text pattern, bool *found);
+sam_status sam_next(const sam_corpus *corpus, sam_text pattern, sam_followers *followers);
+
+#endif

@@ -1,0 +1,89 @@
+/* A collection of labelled values: the input of an automaton, and what a direct search reads.
+ *
+ * Values are added in order of id, then column. A value starts a new row unless it has the id of
+ * the one before and a later column. The collection owns a copy of their bytes. Zeroed, it is an
+ * empty collection of UTF-8. */
+#ifndef SAM_TEXT_TEXTS_H
+#define SAM_TEXT_TEXTS_H
+
+#include "text/symbol.h"
+
+enum {
+    SAM_VALUE_INVALID = 1, /* has a stray byte */
+    SAM_VALUE_BLOB = 2,    /* was given as bytes, though it is read as text */
+    SAM_VALUE_NULL = 4     /* stands in for a row that has no value; empty, and matches nothing */
+};
+
+/* A prefix of a value has a place: the value's `start` plus the prefix's length. Places grow in the
+ * order of values, so the least place is the first occurrence. */
+typedef struct {
+    int64_t id;
+    uint32_t start, length;
+    uint16_t column;
+    uint8_t flags;
+} sam_label;
+
+typedef struct {
+    sam_label label;
+    uint32_t offset, size; /* in the collection's bytes */
+} sam_value;
+
+typedef struct {
+    uint64_t rows;
+    uint64_t values; /* stand-ins for NULL are not counted */
+    uint64_t symbols, invalid_values, blob_values;
+} sam_totals;
+
+typedef struct {
+    sam_encoding encoding;
+    sam_bytes bytes; /* each value, then a NUL that keeps its last bytes from joining the next */
+    SAM_VECTOR(sam_value) values;
+    sam_totals totals;
+    uint32_t longest;
+} sam_texts;
+
+/* Adds `text`, folded. Of `label` it takes the id, column and flags. */
+sam_status sam_texts_add(sam_env *env, sam_texts *texts, sam_label label, sam_text text,
+                         unsigned folding);
+
+/* Adds value `index` of another collection. */
+sam_status sam_texts_copy(sam_env *env, sam_texts *texts, const sam_texts *from, size_t index);
+
+/* Makes `view` a collection of one borrowed value with id 1, kept in `slot`. It is not measured, so
+ * it is good only for direct search and for comparing, and is not freed. */
+void sam_texts_view(sam_texts *view, sam_value *slot, sam_text text, sam_encoding encoding);
+
+/* Fills empty `out` with the same values, read in `encoding` and put in order of id. */
+sam_status sam_texts_recast(sam_env *env, const sam_texts *texts, sam_encoding encoding,
+                            sam_texts *out);
+
+bool sam_texts_equal(const sam_texts *a, const sam_texts *b);
+
+/* Empties the collection and keeps its memory. */
+void sam_texts_clear(sam_texts *texts);
+void sam_texts_free(sam_env *env, sam_texts *texts);
+uint64_t sam_texts_bytes(const sam_texts *texts);
+
+static inline sam_text sam_texts_at(const sam_texts *texts, size_t index) {
+    const sam_value *value = &texts->values.items[index];
+    return (sam_text){texts->bytes.items + value->offset, value->size};
+}
+
+/* The number of prefixes, the empty ones included. */
+static inline uint32_t sam_texts_places(const sam_texts *texts) {
+    return (uint32_t)(texts->totals.symbols + texts->values.count);
+}
+
+static inline bool sam_same_row(const sam_label *before, const sam_label *label) {
+    return before->id == label->id && before->column < label->column;
+}
+
+void sam_totals_count(sam_totals *totals, const sam_label *label, bool starts_row);
+void sam_totals_add(sam_totals *totals, const sam_totals *more);
+void sam_totals_subtract(sam_totals *totals, const sam_totals *less);
+
+/* Summed over values, it tells whether two collections hold the same, in any order. */
+uint64_t sam_value_digest(const sam_label *label, sam_text text);
+uint64_t sam_texts_digest(const sam_texts *texts);
+
+#endif
