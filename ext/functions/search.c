@@ -1,0 +1,113 @@
+/* Functions about one pattern. */
+#include "functions/rowset.h"
+#include "functions/scalars.h"
+
+#define SOURCE_AND_PATTERN {{SAM_SOURCE, "S"}, {SAM_PATTERN, "p"}}, 2
+
+static sam_status return_count(sam_call *call, uint64_t enough) {
+    uint64_t count;
+    SAM_TRY(sam_count(&call->source.corpus, call->pattern, enough, &count));
+    sqlite3_result_int64(call->context, (sqlite3_int64)(count < enough ? count : enough));
+    return SAM_OK;
+}
+
+static sam_status contains(sam_call *call) {
+    return return_count(call, 1);
+}
+
+static sam_status count(sam_call *call) {
+    return return_count(call, UINT64_MAX);
+}
+
+static sam_status count_rows(sam_call *call) {
+    sam_lister own = {0};
+    sam_table *table = call->source.table;
+    uint64_t rows;
+    sam_status status =
+        sam_count_rows(&call->source.corpus, call->pattern, table ? &table->lister : &own, &rows);
+    sam_lister_free(call->env, &own);
+    if (!status)
+        sqlite3_result_int64(call->context, (sqlite3_int64)rows);
+    return status;
+}
+
+static sam_status is_suffix(sam_call *call) {
+    bool found;
+    SAM_TRY(sam_is_suffix(&call->source.corpus, call->pattern, &found));
+    sqlite3_result_int(call->context, found);
+    return SAM_OK;
+}
+
+static sam_status first(sam_call *call) {
+    bool found;
+    sam_hit hit;
+    int64_t position = 0;
+    SAM_TRY(sam_first(&call->source.corpus, call->pattern, &found, &hit));
+    if (found)
+        SAM_TRY(sam_source_position(&call->source, hit, &position));
+    sqlite3_result_int64(call->context, position);
+    return SAM_OK;
+}
+
+const sam_scalar sam_search_scalars[] = {
+    {{"sam_contains", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, contains, 0},
+    {{"sam_count", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, count, 0},
+    {{"sam_rows", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, count_rows, 0},
+    {{"sam_is_suffix", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, is_suffix, 0},
+    {{"sam_first", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, first, 0},
+    {.run = NULL},
+};
+
+static sam_status find_start(sam_rows *rows) {
+    return sam_find(&rows->call.source.corpus, rows->call.pattern, rows->state);
+}
+
+static sam_status find_next(sam_rows *rows, bool *found) {
+    *found = rows->row < ((sam_hits *)rows->state)->count;
+    return SAM_OK;
+}
+
+static sam_status find_column(sam_rows *rows, int column) {
+    return sam_return_hit(rows, ((sam_hits *)rows->state)->items[rows->row], column);
+}
+
+static void find_finish(sam_rows *rows) {
+    sam_release(rows->call.env, ((sam_hits *)rows->state)->items);
+}
+
+const sam_rowset sam_find_rowset = {{"sam_find", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS},
+                                    "id, col, pos",
+                                    sizeof(sam_hits),
+                                    find_start,
+                                    find_next,
+                                    find_column,
+                                    find_finish};
+
+static sam_status followers_start(sam_rows *rows) {
+    return sam_next(&rows->call.source.corpus, rows->call.pattern, rows->state);
+}
+
+static sam_status followers_next(sam_rows *rows, bool *found) {
+    *found = rows->row < ((sam_followers *)rows->state)->count;
+    return SAM_OK;
+}
+
+static sam_status followers_column(sam_rows *rows, int column) {
+    const sam_follower *follower = &((sam_followers *)rows->state)->items[rows->row];
+    if (column > 0)
+        return sam_return_integer(rows, follower->count);
+    sam_return_symbol(&rows->call, (uint32_t)follower->symbol);
+    return SAM_OK;
+}
+
+static void followers_finish(sam_rows *rows) {
+    sam_release(rows->call.env, ((sam_followers *)rows->state)->items);
+}
+
+const sam_rowset sam_next_rowset = {{"sam_next", SOURCE_AND_PATTERN, SAM_NEEDS_AUTOMATA},
+                                    "symbol, count",
+                                    sizeof(sam_followers),
+                                    followers_start,
+                                    followers_next,
+                                    followers_column,
+                                    followers_finish};

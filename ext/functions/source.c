@@ -1,0 +1,237 @@
+#include "functions/source.h"
+
+#include "base/hash.h"
+#include "packed/pack.h"
+#include "table/snapshot.h"
+#include "text/fold.h"
+
+enum {
+    SHORT_ARGUMENT = 256, /* looked up sooner than auxiliary data is set */
+    ONLINE_BYTES_PER_SYMBOL = 48
+};
+
+static sam_held *remembered(sqlite3_context *context, int index, const sam_texts *view,
+                            uint64_t tag) {
+    sam_held *held =
+        context && view->bytes.count > SHORT_ARGUMENT ? sqlite3_get_auxdata(context, index) : NULL;
+    if (!held || held->tag != tag || held->texts.encoding != view->encoding)
+        return NULL;
+    sam_held_pin(held);
+    return held;
+}
+
+static void remember(sqlite3_context *context, int index, sam_held *held) {
+    if (context && held->texts.bytes.count > SHORT_ARGUMENT) {
+        held->entry.pins++;
+        sqlite3_set_auxdata(context, index, held, sam_held_unpin);
+    }
+}
+
+sam_status sam_keep_argument(sam_shelf *shelf, sqlite3_context *context, int index,
+                             const sam_texts *view, uint64_t tag, sam_held **out) {
+    *out = remembered(context, index, view, tag);
+    if (*out)
+        return SAM_OK;
+    SAM_TRY(sam_check_length(sam_texts_at(view, 0), view->encoding));
+    SAM_TRY(sam_shelf_keep_copy(shelf, tag ? "matches" : "text", tag, view, out));
+    remember(context, index, *out);
+    return SAM_OK;
+}
+
+static void use_part(sam_source *source, sam_part *part) {
+    source->only_part = part;
+    source->corpus = (sam_corpus){part->env, source->encoding, &source->only_part, 1};
+}
+
+static bool fits_cache(const sam_source *source, const sam_texts *texts) {
+    return sam_part_memory(texts) <= source->library->connection->cache.limit;
+}
+
+static sam_status use_held(sam_source *source) {
+    sam_held *held = source->held;
+    source->encoding = held->texts.encoding;
+    source->serial = held->serial;
+    use_part(source, &held->part);
+    if (source->need == SAM_NEEDS_PARTS &&
+        (held->part.automaton || ++held->questions < SAM_QUESTIONS_PER_BUILD ||
+         !fits_cache(source, &held->texts)))
+        return SAM_OK;
+    return sam_held_whole(held, source->need == SAM_NEEDS_NUMBERS, &source->whole);
+}
+
+/* One simple question costs far less than a build, so a text is searched directly until it has been
+ * asked about as often as a build would cost. */
+static sam_status find_if_worthwhile(sam_source *source, sqlite3_context *context) {
+    sam_shelf *shelf = &source->library->shelf;
+    sam_texts *view = &source->view;
+    if (view->bytes.count <= SAM_SHORT_TEXT || (source->held = remembered(context, 0, view, 0)))
+        return SAM_OK;
+    uint64_t key = sam_content_key(view);
+    source->held = sam_shelf_find(shelf, key, 0, view);
+    if (source->held) {
+        remember(context, 0, source->held);
+        return SAM_OK;
+    }
+    sam_texts at_most = {.totals = {.symbols = view->bytes.count}};
+    if (!fits_cache(source, &at_most) || !sam_shelf_sight(shelf, key, view))
+        return sam_check_length(sam_texts_at(view, 0), view->encoding);
+    source->need = SAM_NEEDS_AUTOMATA;
+    return sam_keep_argument(shelf, context, 0, view, 0, &source->held);
+}
+
+static sam_status open_text(sam_source *source, sqlite3_context *context, sqlite3_value *value,
+                            bool as_text) {
+    sam_text text;
+    source->encoding = sqlite3_value_type(value) == SQLITE_BLOB && !as_text ? SAM_BYTES : SAM_UTF8;
+    SAM_TRY(sam_value_text(value, &text));
+    sam_texts_view(&source->view, &source->slot, text, source->encoding);
+    if (source->need == SAM_NEEDS_PARTS)
+        SAM_TRY(find_if_worthwhile(source, context));
+    else
+        SAM_TRY(sam_keep_argument(&source->library->shelf, context, 0, &source->view, 0,
+                                  &source->held));
+    if (source->held)
+        return use_held(source);
+    source->part = sam_part_of(&source->library->connection->env, &source->view);
+    use_part(source, &source->part);
+    return SAM_OK;
+}
+
+static sam_status read_rows(sam_source *source, sam_texts *folded, sam_texts *unfolded) {
+    sam_reader *reader = &source->reader;
+    sam_env *env = source->table->env;
+    const sam_totals *expected = &source->table->snapshot->indexed;
+    SAM_TRY(sam_afford(env, source->need == SAM_NEEDS_NUMBERS
+                                ? expected->symbols * ONLINE_BYTES_PER_SYMBOL
+                                : sam_pack_memory(expected)));
+    SAM_TRY(sam_reader_seek(reader, INT64_MIN));
+    while (reader->on_row) {
+        SAM_TRY(sam_reader_collect(reader, source->folding, false, folded));
+        if (source->folding)
+            SAM_TRY(sam_reader_collect(reader, 0, false, unfolded));
+        SAM_TRY(sam_reader_next(reader));
+    }
+    SAM_TRY(SAM_TRIM(env, &folded->bytes));
+    return SAM_TRIM(env, &unfolded->bytes);
+}
+
+static sam_status load_table(sam_source *source, uint64_t key, uint64_t serial) {
+    sam_texts folded = {0};
+    sam_texts unfolded = {0};
+    sam_status status = read_rows(source, &folded, &unfolded);
+    sam_reader_close(&source->reader);
+    if (!status)
+        status =
+            sam_shelf_add(&source->library->shelf, "table", key, serial, &folded, &source->held);
+    if (status) {
+        sam_texts_free(source->table->env, &folded);
+        sam_texts_free(source->table->env, &unfolded);
+        return status;
+    }
+    source->held->unfolded = unfolded;
+    source->held->stored.folding = source->folding;
+    return SAM_OK;
+}
+
+/* Segments share no states, so a question about structure needs one automaton of all the text. */
+static sam_status open_whole_table(sam_source *source) {
+    sam_handle *handle = source->handle;
+    SAM_TRY(sam_snapshot_refresh(source->table));
+    uint64_t key = sam_hash_mix(0, (uintptr_t)source->table);
+    uint64_t serial = source->table->snapshot->serial;
+    if (handle->whole && handle->whole->tag != serial) {
+        sam_held_unpin(handle->whole);
+        handle->whole = NULL;
+    }
+    source->held = sam_shelf_find(&source->library->shelf, key, serial, NULL);
+    if (!source->held)
+        SAM_TRY(load_table(source, key, serial));
+    if (!handle->whole) {
+        handle->whole = source->held;
+        handle->whole->entry.pins++;
+    }
+    return use_held(source);
+}
+
+sam_status sam_source_resume(sam_source *source) {
+    if (!source->table || source->held || source->entered)
+        return SAM_OK;
+    SAM_TRY(sam_snapshot_enter(source->table, &source->corpus));
+    source->entered = true;
+    source->serial = source->table->snapshot->serial;
+    for (size_t i = 0; i < source->corpus.count && source->need == SAM_NEEDS_AUTOMATA; i++)
+        SAM_TRY(sam_part_build(source->corpus.parts[i]));
+    return SAM_OK;
+}
+
+void sam_source_pause(sam_source *source) {
+    if (source->entered)
+        sam_snapshot_leave(source->table);
+    source->entered = false;
+}
+
+sam_status sam_source_adopt(sam_source *source, sam_library *library, sam_texts *texts,
+                            sam_need need) {
+    source->library = library;
+    source->need = need;
+    SAM_TRY(sam_shelf_keep(&library->shelf, "group", texts, &source->held));
+    return use_held(source);
+}
+
+sam_status sam_source_open(sam_source *source, sam_library *library, sqlite3_context *context,
+                           sqlite3_value *value, bool as_text, sam_need need) {
+    source->library = library;
+    source->need = need;
+    if (!sam_is_handle(value))
+        return open_text(source, context, value, as_text);
+    SAM_TRY(sam_handle_open(&library->handles, value, &source->handle));
+    if (!source->handle)
+        return sam_source_adopt(source, library, &(sam_texts){0}, need);
+    if (source->handle->group) {
+        SAM_TRY(sam_handle_group(source->handle, as_text, &source->held));
+        return use_held(source);
+    }
+    source->reader.table = source->table = source->handle->table;
+    source->folding = source->table->options.folding;
+    return need >= SAM_NEEDS_WHOLE ? open_whole_table(source) : sam_source_resume(source);
+}
+
+void sam_source_close(sam_source *source) {
+    if (!source->held && !source->handle)
+        return;
+    sam_connection *connection = source->library->connection;
+    sam_source_pause(source);
+    sam_reader_close(&source->reader);
+    sam_ruler_free(&connection->env, &source->ruler);
+    sam_held_unpin(source->held);
+    sam_handle_release(source->handle);
+    sam_cache_trim(&connection->cache);
+}
+
+sam_status sam_source_position(sam_source *source, sam_hit hit, int64_t *position) {
+    *position = (int64_t)hit.position + 1;
+    if (!(source->folding & SAM_FOLD_DIACRITICS))
+        return SAM_OK;
+    if (!source->reader.on_row || source->measured.id != hit.id ||
+        source->measured.column != hit.column) {
+        bool found;
+        sam_text text;
+        if (hit.column >= (uint32_t)source->table->options.column_count)
+            return SAM_CORRUPT;
+        SAM_TRY(sam_reader_find(&source->reader, hit.id, &found));
+        if (!found) { /* deleted since the search began */
+            sam_reader_reset(&source->reader);
+            return SAM_OK;
+        }
+        SAM_TRY(sam_reader_text(&source->reader, (int)hit.column, &text, &found));
+        SAM_TRY(sam_ruler_set(source->table->env, &source->ruler, text, SAM_UTF8, source->folding));
+        source->measured = hit;
+    }
+    *position = (int64_t)sam_ruler_at_symbol(&source->ruler, hit.position).character + 1;
+    return SAM_OK;
+}
+
+void sam_source_return_column(const sam_source *source, uint32_t column, sqlite3_context *context) {
+    if (source->table && column < (uint32_t)source->table->options.column_count)
+        sqlite3_result_text(context, source->table->options.columns[column], -1, SQLITE_TRANSIENT);
+}

@@ -1,0 +1,55 @@
+/* The entry point: checks the host and registers everything on one connection. */
+#ifdef SQLITE_CORE
+#elif defined(_WIN32)
+#define SAM_API __declspec(dllexport)
+#else
+#define SAM_API __attribute__((visibility("default")))
+#endif
+
+#include "connection.h"
+#include "functions/functions.h"
+#include "sam.h"
+#include "table/module.h"
+
+SQLITE_EXTENSION_INIT1
+
+#define OLDEST_HOST "3.40.0"
+enum { OLDEST_HOST_NUMBER = 3040000 };
+
+/* Loading again must change nothing: SQLite refuses to replace a function while a statement runs,
+ * and tables and handles belong to the first state. */
+static bool is_loaded(sqlite3 *db) {
+    sqlite3_stmt *statement = NULL;
+    bool loaded = sqlite3_prepare_v2(db, "SELECT sam_version()", -1, &statement, NULL) == SQLITE_OK;
+    sqlite3_finalize(statement);
+    /* Clears the error, which sqlite3_open would otherwise take for its own. */
+    return sqlite3_exec(db, "", NULL, NULL, NULL) == SQLITE_OK && loaded;
+}
+
+static sam_status register_all(sam_connection *connection) {
+    SAM_TRY(sam_register_table(connection));
+    return sam_register_functions(connection);
+}
+
+int sqlite3_sam_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+    SQLITE_EXTENSION_INIT2(api)
+    if (sqlite3_libversion_number() < OLDEST_HOST_NUMBER) {
+        if (error)
+            *error = sqlite3_mprintf("sam: needs SQLite " OLDEST_HOST " or newer, and this is %s",
+                                     sqlite3_libversion());
+        return SQLITE_ERROR;
+    }
+    if (is_loaded(db))
+        return SQLITE_OK;
+    sam_connection *connection = sam_connection_new(db);
+    if (!connection)
+        return SQLITE_NOMEM;
+    char *message = NULL;
+    int code = sam_take_error(connection, register_all(connection), "sam", &message);
+    sam_connection_release(connection);
+    if (error)
+        *error = message;
+    else
+        sqlite3_free(message);
+    return code;
+}

@@ -1,0 +1,23 @@
+/* REPLACE deletes the rows that clash with a new one on a unique key, and fires no trigger for
+ * them. This writes, for each such key, the condition that finds those rows from a BEFORE trigger.
+ */
+#ifndef SAM_EXT_TABLE_CLASH_H
+#define SAM_EXT_TABLE_CLASH_H
+
+#include "table/content.h"
+
+typedef struct {
+    char *condition;
+    const char *index; /* borrowed from the content; NULL for the rowid */
+} sam_clash;
+
+typedef struct {
+    SAM_VECTOR(sam_clash) keys;
+    bool *involved; /* by content column: a change to it can cause a clash */
+} sam_clashes;
+
+/* The caller frees `out`, even after a failure. */
+sam_status sam_clashes_read(const sam_content *content, sam_clashes *out);
+void sam_clashes_free(sam_clashes *clashes);
+
+#endif

@@ -1,0 +1,201 @@
+#include "table/cursor.h"
+
+#include "table/snapshot.h"
+
+enum { MAX_IDLE_LISTER_VALUES = 1 << 18 };
+
+int sam_cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
+    sam_table *table = (sam_table *)vtab;
+    sam_cursor *cursor = sam_allocate(table->env, 1, sizeof *cursor);
+    if (!cursor)
+        return SQLITE_NOMEM;
+    *cursor = (sam_cursor){.table = table,
+                           .query = {.table = table},
+                           .listing = {.query = &cursor->query},
+                           .reader = {.table = table}};
+    *out = &cursor->base;
+    return SQLITE_OK;
+}
+
+int sam_cursor_close(sqlite3_vtab_cursor *base) {
+    sam_cursor *cursor = (sam_cursor *)base;
+    sam_table *table = cursor->table;
+    sam_reader_close(&cursor->reader);
+    sam_listing_free(&cursor->listing);
+    sam_query_free(&cursor->query);
+    sam_scorer_free(table->env, &cursor->scorer);
+    sam_markup_free(&cursor->markup);
+    sam_release(table->env, cursor);
+    if (!table->stepping &&
+        table->lister.values.capacity + table->lister.hits.capacity > MAX_IDLE_LISTER_VALUES)
+        sam_lister_free(table->env, &table->lister);
+    sam_cache_trim(&table->connection->cache);
+    return SQLITE_OK;
+}
+
+/* Takes `key` as looked at. */
+static inline void pass(sam_cursor *cursor, int64_t key) {
+    cursor->id = sam_key(key, cursor->listing.descending);
+    cursor->exhausted = key >= cursor->last_key;
+    cursor->next_key = key + !cursor->exhausted;
+}
+
+/* After a write on this connection, rows already listed or read may be out of date. */
+static inline void notice_changes(sam_cursor *cursor) {
+    int64_t changes = sqlite3_total_changes64(cursor->table->connection->db);
+    if (changes != cursor->changes) {
+        cursor->changes = changes;
+        cursor->listing.exact = false;
+        sam_reader_reset(&cursor->reader);
+    }
+}
+
+static sam_status scan_row(sam_cursor *cursor, bool *found) {
+    bool descending = cursor->listing.descending;
+    SAM_TRY(sam_reader_seek(&cursor->reader, sam_key(cursor->next_key, descending)));
+    cursor->exhausted =
+        !cursor->reader.on_row || sam_key(cursor->reader.id, descending) > cursor->last_key;
+    if (cursor->exhausted)
+        return SAM_OK;
+    pass(cursor, sam_key(cursor->reader.id, descending));
+    cursor->scan_rows--;
+    return sam_query_check(&cursor->query, &cursor->reader, found);
+}
+
+static sam_status take_listed_row(sam_cursor *cursor, bool *found) {
+    int64_t key = cursor->listing.keys.items[cursor->listing.next++];
+    cursor->exhausted = key > cursor->last_key;
+    if (cursor->exhausted)
+        return SAM_OK;
+    pass(cursor, key);
+    *found = true;
+    if (cursor->listing.exact)
+        return SAM_OK;
+    SAM_TRY(sam_reader_find(&cursor->reader, cursor->id, found));
+    return *found ? sam_query_check(&cursor->query, &cursor->reader, found) : SAM_OK;
+}
+
+static sam_status ask_index(sam_cursor *cursor) {
+    sam_listing *listing = &cursor->listing;
+    SAM_TRY(sam_listing_refill(listing, cursor->next_key, cursor->last_key, cursor->may_probe,
+                               &cursor->scan_rows));
+    cursor->may_probe &= cursor->scan_rows == 0;
+    cursor->exhausted = cursor->scan_rows == 0 && listing->next == listing->ready;
+    return SAM_OK;
+}
+
+static sam_status advance(sam_cursor *cursor) {
+    bool found = false;
+    while (!found && !cursor->exhausted) {
+        if (cursor->scan_rows > 0)
+            SAM_TRY(scan_row(cursor, &found));
+        else if (cursor->listing.next < cursor->listing.ready)
+            SAM_TRY(take_listed_row(cursor, &found));
+        else
+            SAM_TRY(ask_index(cursor));
+    }
+    cursor->at_end = !found;
+    return SAM_OK;
+}
+
+static sam_status start(sam_cursor *cursor, int flags, const char *plan, int count,
+                        sqlite3_value **values) {
+    sam_table *table = cursor->table;
+    sam_query *query = &cursor->query;
+    bool descending = flags & SAM_PLAN_DESCENDING;
+    SAM_TRY(sam_query_read(query, plan, count, values));
+    bool searches = query->matches.count + query->filters.count > 0;
+    sam_status status = sam_snapshot_refresh(table);
+    if (!status) {
+        /* Rows added from now on are left out, or INSERT … SELECT into the text would never end. */
+        query->first_id = SAM_MAX(query->first_id, table->snapshot->first_id);
+        query->last_id = SAM_MIN(query->last_id, table->snapshot->last_id);
+    } else if (searches || table->options.content ||
+               sam_error_code(table->connection, status) != SQLITE_CORRUPT_VTAB) {
+        return status; /* a table's own text can be read whatever has become of its index */
+    }
+    if (cursor->reader.descending != descending)
+        sam_reader_close(&cursor->reader);
+    cursor->reader.descending = cursor->listing.descending = descending;
+    cursor->listing.serial = 0;
+    cursor->listing.next = cursor->listing.ready = 0;
+    cursor->next_key = sam_key(descending ? query->last_id : query->first_id, descending);
+    cursor->last_key = sam_key(descending ? query->first_id : query->last_id, descending);
+    cursor->exhausted = query->first_id > query->last_id;
+    cursor->scan_rows = !searches || query->first_id == query->last_id ? UINT64_MAX : 0;
+    cursor->may_probe = flags & SAM_PLAN_FIRST_ROWS;
+    cursor->changes = sqlite3_total_changes64(table->connection->db);
+    return advance(cursor);
+}
+
+int sam_cursor_filter(sqlite3_vtab_cursor *base, int flags, const char *plan, int count,
+                      sqlite3_value **values) {
+    sam_cursor *cursor = (sam_cursor *)base;
+    sam_table **asked = count == 1 ? sqlite3_value_pointer(values[0], SAM_TABLE_POINTER) : NULL;
+    sam_reader_reset(&cursor->reader);
+    cursor->scorer.ready = false;
+    cursor->exhausted = true;
+    cursor->at_end = !asked;
+    if (asked) {
+        *asked = cursor->table;
+        return SQLITE_OK;
+    }
+    return sam_table_report(cursor->table, start(cursor, flags, plan, count, values));
+}
+
+int sam_cursor_next(sqlite3_vtab_cursor *base) {
+    sam_cursor *cursor = (sam_cursor *)base;
+    sam_listing *listing = &cursor->listing;
+    notice_changes(cursor);
+    if (listing->next < listing->ready && listing->exact &&
+        listing->keys.items[listing->next] < cursor->last_key) {
+        pass(cursor, listing->keys.items[listing->next++]);
+        return SQLITE_OK;
+    }
+    return sam_table_report(cursor->table, advance(cursor));
+}
+
+int sam_cursor_eof(sqlite3_vtab_cursor *base) {
+    return ((sam_cursor *)base)->at_end;
+}
+
+int sam_cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
+    *rowid = ((sam_cursor *)base)->id;
+    return SQLITE_OK;
+}
+
+sam_status sam_cursor_read(sam_cursor *cursor, bool *found) {
+    sam_table *table = cursor->table;
+    notice_changes(cursor);
+    SAM_TRY(sam_reader_find(&cursor->reader, cursor->id, found));
+    if (*found || cursor->scan_rows > 0 || !cursor->listing.exact)
+        return SAM_OK;
+    SAM_TRY(sam_snapshot_refresh(table));
+    return table->snapshot->serial == cursor->listing.serial ? sam_table_stale(table) : SAM_OK;
+}
+
+static sam_status read_column(sam_cursor *cursor, sqlite3_context *context, int column) {
+    int hidden = column - cursor->table->options.column_count;
+    if (hidden < 0) {
+        bool found;
+        SAM_TRY(sam_cursor_read(cursor, &found));
+        if (found)
+            sqlite3_result_value(context, sam_reader_value(&cursor->reader, column));
+    } else if (hidden == SAM_COLUMN_TABLE) {
+        sqlite3_result_pointer(context, cursor, SAM_CURSOR_POINTER, NULL);
+    } else if (cursor->query.matches.count > 0 && !sqlite3_vtab_nochange(context)) {
+        int64_t hits;
+        double rank;
+        SAM_TRY(sam_score(&cursor->scorer, &cursor->query, cursor->id, &hits, &rank));
+        if (hidden == SAM_COLUMN_HITS)
+            sqlite3_result_int64(context, hits);
+        else
+            sqlite3_result_double(context, rank);
+    }
+    return SAM_OK;
+}
+
+int sam_cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
+    sam_cursor *cursor = (sam_cursor *)base;
+    return sam_table_report(cursor->table, read_column(cursor, context, column));
+}
