@@ -1,57 +1,88 @@
-# sam: suffix automata for SQLite. `make` builds the loadable library into build/.
+# sam: suffix automata for SQLite. Everything is written under build/, or BUILD=dir.
+#
+#   make            the loadable library: build/sam.so (.dylib, .dll)
+#   make setup      install the Debian packages that building and testing need
+#   make demo       index some text and search it
+#   make test       the test suites
+#   make bench      the benchmark; BENCH='...' passes it arguments
+#   make static     build/libsam.a, to link into a program
+#   make install    also uninstall; both take PREFIX and DESTDIR
+#   make dist       a source archive, a Python wheel and an npm package, in build/dist/
+#
+# .ci/checks.mk has the targets for maintainers: lint, format, sanitize, fuzz and more.
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
-UTF8PROC_LIBS ?= -l:libutf8proc.a
 
-WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
-  -Wmissing-prototypes -Wcast-qual -Wvla -Wundef
-SAM_CFLAGS = -std=c11 -fPIC -fvisibility=hidden -pthread -Isrc $(WARNINGS) -MMD -MP
+PACKAGES = gcc libc6-dev libsqlite3-dev libutf8proc-dev sqlite3 tcl libsqlite3-tcl python3
+# In `make -j setup test`, nothing may be compiled before the setup is done.
+PREREQUISITES = $(filter setup,$(MAKECMDGOALS))
 
 CORE_SOURCES = $(wildcard src/*/*.c)
 EXT_SOURCES = $(wildcard ext/*.c ext/table/*.c ext/functions/*.c)
 CORE_OBJECTS = $(CORE_SOURCES:%.c=$(BUILD)/obj/%.o)
 EXT_OBJECTS = $(EXT_SOURCES:%.c=$(BUILD)/obj/%.o)
-
 STATIC_OBJECTS = $(EXT_SOURCES:%.c=$(BUILD)/static/%.o)
 
-all: $(BUILD)/sam.so
+# Compiles utf8proc from its source folder, for systems that have no static library of it.
+ifdef UTF8PROC_SOURCE
+  CORE_OBJECTS += $(BUILD)/obj/utf8proc.o
+  UTF8PROC_CFLAGS = -isystem $(UTF8PROC_SOURCE)
+  UTF8PROC_LIBS =
+  UTF8PROC_NOTICE = $(UTF8PROC_SOURCE)/LICENSE.md
+endif
 
-$(EXT_OBJECTS): SAM_CFLAGS += -Iext
+include ext/packages/platform.mk
 
-$(BUILD)/obj/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(SAM_CFLAGS) $(CPPFLAGS) $(CFLAGS) -c $< -o $@
+LIBRARY = $(BUILD)/sam.$(SUFFIX)
+ARCHIVE = $(BUILD)/libsam.a
 
-# nodelete keeps the library mapped, so that a program's later connections load it for free.
-$(BUILD)/sam.so: $(CORE_OBJECTS) $(EXT_OBJECTS)
-	$(CC) -shared -pthread $(CFLAGS) $(LDFLAGS) -Wl,--exclude-libs,ALL -Wl,-z,nodelete $^ $(UTF8PROC_LIBS) -o $@
+WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
+  -Wmissing-prototypes -Wcast-qual -Wvla -Wundef
+SAM_CFLAGS = -std=c11 $(THREADS) $(UTF8PROC_CFLAGS) $(PLATFORM_CFLAGS) -Isrc $(WARNINGS) -MMD -MP
 
-$(STATIC_OBJECTS): SAM_CFLAGS += -Iext -DSQLITE_CORE
+all: $(LIBRARY)
 
-$(BUILD)/static/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(SAM_CFLAGS) $(CPPFLAGS) $(CFLAGS) -c $< -o $@
+static: $(ARCHIVE)
 
-# A test program is NAME_test.c, with every other .c file in its folder.
-support = $(filter-out %_test.c,$(wildcard test/$(1)/*.c)) $(wildcard test/*.h test/$(1)/*.h)
-CORE_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard test/core/*_test.c))
-HOST_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard test/host/*_test.c))
-TEST_CFLAGS = -std=c11 -pthread -Isrc -Iext -Itest -Wall -Wextra
-
-$(BUILD)/test/core/%: test/core/%.c $(call support,core) $(CORE_OBJECTS)
-	@mkdir -p $(@D)
-	$(CC) $(TEST_CFLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) $(filter-out %.h,$^) $(UTF8PROC_LIBS) -o $@
-
-$(BUILD)/test/host/%: test/host/%.c $(call support,host) $(CORE_OBJECTS) $(STATIC_OBJECTS)
-	@mkdir -p $(@D)
-	$(CC) $(TEST_CFLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) $(filter-out %.h,$^) $(UTF8PROC_LIBS) -lsqlite3 -o $@
-
-test: $(BUILD)/sam.so $(CORE_TESTS) $(HOST_TESTS)
-	SAM_LIBRARY=$(BUILD)/sam tclsh test/run.tcl $(CORE_TESTS) $(HOST_TESTS) $(wildcard test/sql/*.test)
+setup:
+	@sh ext/packages/prerequisites.sh $(PACKAGES)
 
 clean:
 	rm -rf $(BUILD)
 
-.PHONY: all test clean
+$(CORE_OBJECTS): SAM_CFLAGS += -fvisibility=hidden
+$(EXT_OBJECTS): SAM_CFLAGS += -fvisibility=hidden -Iext
+$(STATIC_OBJECTS): SAM_CFLAGS += -DSQLITE_CORE -Iext
+$(CORE_OBJECTS) $(EXT_OBJECTS) $(STATIC_OBJECTS): | $(PREREQUISITES)
+
+define compile
+@mkdir -p $(@D)
+$(CC) $(SAM_CFLAGS) $(CPPFLAGS) $(CFLAGS) -c $< -o $@
+endef
+
+$(BUILD)/obj/%.o: %.c
+	$(compile)
+
+$(BUILD)/static/%.o: %.c
+	$(compile)
+
+$(BUILD)/obj/utf8proc.o: SAM_CFLAGS += -w -DUTF8PROC_STATIC
+$(BUILD)/obj/utf8proc.o: $(UTF8PROC_SOURCE)/utf8proc.c
+	$(compile)
+
+$(LIBRARY): $(CORE_OBJECTS) $(EXT_OBJECTS)
+	$(CC) $(SHARED_FLAGS) $(THREADS) $(CFLAGS) $(LDFLAGS) $^ $(UTF8PROC_LIBS) -o $@
+
+# One object with utf8proc inside and one global name, so that nothing clashes with a program's own.
+$(ARCHIVE): $(CORE_OBJECTS) $(STATIC_OBJECTS)
+	$(CC) -r -nostdlib $(PARTIAL_FLAGS) $^ $(UTF8PROC_LIBS) -o $(BUILD)/static/sam.o
+	$(call hide_internals,$(BUILD)/static/sam.o)
+	$(call tool,ar) rcs $@ $(BUILD)/static/sam.o
+
+include ext/packages/packages.mk test/tests.mk
+-include .ci/checks.mk
 -include $(CORE_OBJECTS:.o=.d) $(EXT_OBJECTS:.o=.d) $(STATIC_OBJECTS:.o=.d)
+
+.PHONY: all static setup clean
+.DELETE_ON_ERROR:

@@ -1,0 +1,43 @@
+# What differs between Linux, macOS and Windows (MinGW). The compiler says which it builds for;
+# before `make setup` has installed one there is no answer, and that is on Linux.
+
+TARGET := $(shell $(CC) -dumpmachine 2>/dev/null)
+
+# The linker and binary tools that go with the compiler, also when it is a cross compiler.
+tool = $(shell $(CC) -print-prog-name=$(1))
+OBJCOPY ?= $(call tool,objcopy)
+STRIP ?= $(call tool,strip)
+
+# Hides every name in the object file $(1) but the entry point's.
+hide_internals = $(OBJCOPY) --wildcard --localize-symbol='sam_*' --localize-symbol='utf8proc_*' $(1)
+
+ifneq ($(findstring darwin,$(TARGET)),)
+  # Homebrew's SQLite, since Apple's is built without extension loading.
+  BREW ?= $(shell brew --prefix)
+  SUFFIX = dylib
+  PLATFORM_CFLAGS = -fPIC -I$(BREW)/opt/sqlite/include -I$(BREW)/opt/utf8proc/include
+  SHARED_FLAGS = -dynamiclib -Wl,-exported_symbol,_sqlite3_sam_init
+  PARTIAL_FLAGS = -Wl,-exported_symbol,_sqlite3_sam_init
+  hide_internals =
+  UTF8PROC_LIBS ?= $(BREW)/opt/utf8proc/lib/libutf8proc.a
+  UTF8PROC_NOTICE ?= $(BREW)/opt/utf8proc/LICENSE.md
+  SQLITE_LIBS ?= -L$(BREW)/opt/sqlite/lib -lsqlite3
+  SQLITE3 ?= $(BREW)/opt/sqlite/bin/sqlite3
+else ifneq ($(findstring mingw,$(TARGET))$(findstring windows,$(TARGET)),)
+  SUFFIX = dll
+  SHARED_FLAGS = -shared -static
+  UTF8PROC_NOTICE ?= $(MINGW_PREFIX)/share/licenses/libutf8proc/LICENSE.md
+else
+  SUFFIX = so
+  PLATFORM_CFLAGS = -fPIC
+  THREADS = -pthread
+  # nodelete keeps the library mapped, so that a program's later connections load it for free.
+  SHARED_FLAGS = -shared -Wl,--exclude-libs,ALL -Wl,-z,nodelete
+endif
+
+UTF8PROC_LIBS ?= -l:libutf8proc.a
+UTF8PROC_NOTICE ?= /usr/share/doc/libutf8proc-dev/copyright
+SQLITE_LIBS ?= -lsqlite3
+SQLITE3 ?= sqlite3
+# The system's own comes first: other builds of Python often cannot load extensions.
+PYTHON ?= $(if $(filter so,$(SUFFIX)),/usr/bin/python3,python3)
