@@ -84,7 +84,7 @@ static uint64_t probe_rows(const sam_part *part, uint64_t bound, const int64_t *
     uint64_t span = (uint64_t)range[1] - (uint64_t)range[0];
     if (!part->automaton || rows == 0)
         return 0;
-    if (span < rows)
+    if (span < rows / 16)
         return UINT64_MAX;
     return may_probe && rows >= FIRST_ROWS * part->totals.rows / SAM_MIN(bound, part->totals.rows)
                ? rows

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-enum { MIN_SEGMENT_SIZE = 16, DEFAULT_SEGMENT_SIZE = 1 << 23, MAX_SEGMENT_SIZE = 1 << 26 };
+enum { MIN_SEGMENT_SIZE = 16, DEFAULT_SEGMENT_SIZE = 8000000, MAX_SEGMENT_SIZE = 1 << 26 };
 
 typedef enum {
     CONTENT,

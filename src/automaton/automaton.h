@@ -33,8 +33,13 @@ typedef struct {
 
 enum { SAM_BATCH = 256 };
 
-/* Receives at most SAM_BATCH places, in no order. */
-typedef sam_status (*sam_place_visitor)(void *context, const uint32_t *places, size_t count);
+/* Each function receives at most SAM_BATCH items, in no order. */
+typedef struct {
+    sam_status (*places)(void *context, const uint32_t *places, size_t count);
+    /* If there is one, it may be given the values that hold some of the places instead. */
+    sam_status (*values)(void *context, const uint32_t *values, size_t count);
+    void *context;
+} sam_place_visitor;
 
 typedef struct sam_automaton sam_automaton;
 
@@ -50,7 +55,7 @@ typedef struct {
     sam_status (*transitions)(sam_automaton *, sam_state state, sam_transitions *out);
     /* (p) How many places the state has, and which. */
     uint32_t (*count)(sam_automaton *, sam_state state);
-    sam_status (*places)(sam_automaton *, sam_state state, sam_place_visitor visit, void *context);
+    sam_status (*places)(sam_automaton *, sam_state state, const sam_place_visitor *visitor);
     /* (p) The index of the value that each place is in. */
     void (*values_at)(sam_automaton *, const uint32_t *places, size_t count, uint32_t *values);
     /* A value's label. `name` is quicker, and may leave out the start and the length. */
@@ -68,6 +73,7 @@ struct sam_automaton {
     sam_env *env;
     sam_state start;
     uint32_t value_count, prefix_count;
+    bool consecutive; /* known to have only column 0, no flags, and ids that count up by one */
     uint64_t state_count, transition_count;
     uint64_t built_bytes; /* its size without the tables made on demand */
     sam_status fault;

@@ -119,8 +119,8 @@ static uint32_t count(sam_automaton *automaton, sam_state state) {
     return ((online *)automaton)->spans[state.low].count;
 }
 
-static sam_status places(sam_automaton *automaton, sam_state state, sam_place_visitor visit,
-                         void *context) {
+static sam_status places(sam_automaton *automaton, sam_state state,
+                         const sam_place_visitor *visitor) {
     const online *self = (online *)automaton;
     span left = self->spans[state.low];
     while (left.count > 0) {
@@ -129,7 +129,7 @@ static sam_status places(sam_automaton *automaton, sam_state state, sam_place_vi
         for (uint32_t i = 0; i < size; i++)
             batch[i] = self->order[left.first + i].place;
         SAM_TRY(sam_tick(automaton->env, size));
-        SAM_TRY(visit(context, batch, size));
+        SAM_TRY(visitor->places(visitor->context, batch, size));
         left = (span){left.first + size, left.count - size};
     }
     return SAM_OK;

@@ -30,14 +30,17 @@ typedef struct {
     bool popcount; /* SAM_CPU_POPCOUNT */
 } sam_image;
 
-const uint64_t *sam_image_miss(const sam_image *image, uint32_t index);
+const uint64_t *sam_image_miss(const sam_image *image, uint32_t page);
 
-/* The word at `index`. The rest of its page follows it. */
+/* A word of a page. The rest of the page follows it. */
+static inline const uint64_t *sam_image_in(const sam_image *image, uint32_t page, uint32_t word) {
+    if (__builtin_expect(page < image->source.page_count && image->source.pages[page], 1))
+        return image->source.pages[page] + word;
+    return sam_image_miss(image, page) + word;
+}
+
 static inline const uint64_t *sam_image_at(const sam_image *image, uint32_t index) {
-    uint32_t number = index / SAM_PAGE_WORDS;
-    if (__builtin_expect(number < image->source.page_count && image->source.pages[number], 1))
-        return image->source.pages[number] + index % SAM_PAGE_WORDS;
-    return sam_image_miss(image, index);
+    return sam_image_in(image, index / SAM_PAGE_WORDS, index % SAM_PAGE_WORDS);
 }
 
 static inline uint64_t sam_image_word(const sam_image *image, uint32_t index) {
@@ -64,6 +67,30 @@ static inline uint32_t sam_image_field(const sam_image *image, uint32_t base, ui
 /* Reads `count` fields in a row. `width` is not 0. */
 void sam_image_fields(const sam_image *image, uint32_t base, uint64_t first, uint32_t width,
                       uint32_t count, uint32_t *out);
+
+/* The 64 bits from `bit` on, of words in memory. One more word must follow the bit's own. */
+static inline uint64_t sam_bits_at(const uint64_t *words, uint32_t bit) {
+    return words[bit / 64] >> bit % 64 | words[bit / 64 + 1] << 1 << (63 - bit % 64);
+}
+
+/* Writes fields one after another without a branch. `*word = filling` ends it. */
+typedef struct {
+    uint64_t *word;
+    uint64_t filling;
+    uint32_t filled;
+} sam_bit_writer;
+
+static inline sam_bit_writer sam_bit_writer_at(uint64_t *words, uint32_t bit) {
+    return (sam_bit_writer){words + bit / 64, words[bit / 64] & sam_low_bits(bit % 64), bit % 64};
+}
+
+static inline void sam_write_bits(sam_bit_writer *out, uint64_t field, uint32_t width) {
+    *out->word = out->filling |= field << out->filled;
+    uint64_t full = (out->filled + width) / 64;
+    out->word += full;
+    out->filling = (out->filling & (full - 1)) | field >> 1 >> (63 - out->filled);
+    out->filled = (out->filled + width) % 64;
+}
 
 /* Writes a field into zeroed words, of which one more must follow the field's first. */
 static inline void sam_put_field(uint64_t *words, uint64_t index, uint32_t width, uint64_t field) {

@@ -14,6 +14,8 @@ typedef enum {
     SAM_FIELD_TRANSITIONS,
     SAM_FIELD_FIRST_ID,
     SAM_FIELD_PLAIN, /* 1 if ids are consecutive and every column and flag is 0 */
+    SAM_FIELD_LISTS,
+    SAM_FIELD_LEAST_LISTED, /* the count of the rarest state that has a list */
     SAM_FIELD_COUNT
 } sam_field;
 
@@ -28,8 +30,9 @@ typedef enum {
     SAM_SECTION_LOW_IDS, /* numbers: each value's id less the first, in two halves */
     SAM_SECTION_HIGH_IDS,
     SAM_SECTION_KINDS,  /* numbers: each value's column, with its flags 16 bits up */
-    SAM_SECTION_SHARED, /* numbers in prefix order: the suffix shared with the one before */
-    SAM_SECTION_MINIMA, /* packed/minima.h, of the shared lengths */
+    SAM_SECTION_SHARED, /* these two: packed/lengths.h */
+    SAM_SECTION_SHARED_TREE,
+    SAM_SECTION_LISTS, /* packed/lists.h */
     SAM_SECTION_COUNT
 } sam_section;
 

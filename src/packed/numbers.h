@@ -20,28 +20,13 @@ sam_status sam_numbers_begin(sam_env *env, sam_words *words, uint32_t count);
 sam_status sam_numbers_add_block(sam_env *env, sam_words *words, uint32_t block,
                                  const uint32_t *numbers, uint32_t count);
 
-typedef struct {
-    uint32_t least, start, width;
-} sam_block;
-
-static inline sam_block sam_numbers_block(const sam_image *image, uint32_t base, uint32_t block) {
-    uint64_t entry = sam_image_word(image, base + block);
-    uint32_t start = (uint32_t)(entry >> 32);
-    uint32_t width = (uint32_t)(sam_image_word(image, base + block + 1) >> 32) - start;
-    return (sam_block){(uint32_t)entry, base + start, SAM_MIN(width, 32)};
-}
-
-static inline uint32_t sam_block_get(const sam_image *image, sam_block block, uint32_t index) {
-    return block.least +
-           (block.width ? sam_image_field(image, block.start, index, block.width) : 0);
-}
-
 static inline uint32_t sam_numbers_get(const sam_image *image, uint32_t base, uint32_t index) {
-    return sam_block_get(image, sam_numbers_block(image, base, index / SAM_BLOCK),
-                         index % SAM_BLOCK);
+    uint64_t entry = sam_image_word(image, base + index / SAM_BLOCK);
+    uint32_t start = (uint32_t)(entry >> 32);
+    uint32_t width = (uint32_t)(sam_image_word(image, base + index / SAM_BLOCK + 1) >> 32) - start;
+    return (uint32_t)entry +
+           (width ? sam_image_field(image, base + start, index % SAM_BLOCK, SAM_MIN(width, 32))
+                  : 0);
 }
-
-void sam_numbers_read(const sam_image *image, uint32_t base, uint32_t first, uint32_t count,
-                      uint32_t *out);
 
 #endif

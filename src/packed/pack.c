@@ -3,7 +3,8 @@
 #include "packed/bitvector.h"
 #include "packed/census.h"
 #include "packed/layout.h"
-#include "packed/minima.h"
+#include "packed/lengths.h"
+#include "packed/lists.h"
 #include "packed/prefix_sort.h"
 #include "packed/shared.h"
 #include "packed/wavelet.h"
@@ -19,6 +20,7 @@ typedef struct {
     uint32_t sample_count;
     sam_wavelet_writer wavelet;
     sam_census census;
+    sam_list_writer lists;
     uint64_t fields[SAM_FIELD_COUNT];
     sam_words sections[SAM_SECTION_COUNT];
 } packer;
@@ -82,7 +84,8 @@ static sam_status add_block(packer *self, uint32_t block) {
     SAM_TRY(sam_census_add(self->env, &self->census, shared, next, count));
     for (uint32_t i = 0; i < count; i++)
         shared[i] &= SAM_SHARED_LENGTH;
-    return sam_numbers_add_block(self->env, &self->sections[SAM_SECTION_SHARED], block, shared,
+    SAM_TRY(sam_lists_note(self->env, &self->lists, first, shared, count));
+    return sam_lengths_add_block(self->env, &self->sections[SAM_SECTION_SHARED], block, shared,
                                  count);
 }
 
@@ -100,14 +103,14 @@ static sam_status write_prefixes(packer *self) {
     SAM_TRY(sam_census_begin(env, &self->census, symbols.alphabet_size));
     SAM_TRY(sam_bitvector_begin(env, &sections[SAM_SECTION_SAMPLED], self->prefix_count));
     SAM_TRY(sam_words_extend(env, &sections[SAM_SECTION_SAMPLES], (size_t)(sample_bits / 64 + 2)));
-    SAM_TRY(sam_numbers_begin(env, &sections[SAM_SECTION_SHARED], self->prefix_count));
+    SAM_TRY(sam_lengths_begin(env, &sections[SAM_SECTION_SHARED], self->prefix_count));
     for (uint32_t block = 0; block < sam_block_count(self->prefix_count); block++)
         SAM_TRY(add_block(self, block));
     sam_bitvector_seal(env, &sections[SAM_SECTION_SAMPLED]);
     SAM_TRY(sam_wavelet_seal(env, &self->wavelet));
     SAM_TRY(sam_census_end(env, &self->census));
-    return sam_minima_write(env, &sections[SAM_SECTION_SHARED], self->prefix_count,
-                            &sections[SAM_SECTION_MINIMA]);
+    return sam_lengths_write_tree(env, &sections[SAM_SECTION_SHARED], self->prefix_count,
+                                  &sections[SAM_SECTION_SHARED_TREE]);
 }
 
 static uint32_t label_number(const packer *self, sam_section section, uint32_t value) {
@@ -156,6 +159,21 @@ static sam_status write_labels(packer *self) {
     return SAM_OK;
 }
 
+/* Lists get a share of what the digits take, since deeper codes make stepping dearer, and a little
+ * more for each value, since more values make them longer. */
+static sam_status write_lists(packer *self) {
+    sam_list_writer *lists = &self->lists;
+    lists->order = self->sorted.order;
+    lists->ends = &self->sections[SAM_SECTION_ENDS];
+    lists->value_count = (uint32_t)self->texts->values.count;
+    size_t budget = self->sections[SAM_SECTION_DIGITS].count / 8 + lists->value_count / 4;
+    SAM_TRY(sam_lists_note(self->env, lists, self->prefix_count, &(uint32_t){0}, 1));
+    SAM_TRY(sam_lists_write(self->env, lists, budget, &self->sections[SAM_SECTION_LISTS]));
+    self->fields[SAM_FIELD_LISTS] = lists->states.count;
+    self->fields[SAM_FIELD_LEAST_LISTED] = lists->least_count;
+    return SAM_OK;
+}
+
 static size_t round_up(size_t size, size_t unit) {
     return (size + unit - 1) / unit * unit;
 }
@@ -186,6 +204,7 @@ static sam_status write_sections(packer *self) {
     SAM_TRY(sort_prefixes(self));
     SAM_TRY(write_prefixes(self));
     SAM_TRY(write_labels(self));
+    SAM_TRY(write_lists(self));
     self->fields[SAM_FIELD_PREFIXES] = self->prefix_count;
     self->fields[SAM_FIELD_VALUES] = self->texts->values.count;
     self->fields[SAM_FIELD_PLACES] = self->sorted.text.symbols.count;
@@ -202,6 +221,7 @@ sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_words *image, sam_
     sam_release(env, self.shared);
     sam_wavelet_writer_free(env, &self.wavelet);
     sam_census_free(env, &self.census);
+    sam_release(env, self.lists.states.items);
     if (kept)
         *kept = self.sorted;
     else

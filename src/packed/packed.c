@@ -2,7 +2,8 @@
 
 #include "packed/bitvector.h"
 #include "packed/layout.h"
-#include "packed/minima.h"
+#include "packed/lengths.h"
+#include "packed/lists.h"
 #include "packed/pack.h"
 #include "packed/wavelet.h"
 
@@ -10,10 +11,12 @@ typedef struct {
     sam_automaton base;
     sam_image image;
     sam_wavelet wavelet;
+    sam_lengths shared;
+    sam_lists lists;
     uint32_t sections[SAM_SECTION_COUNT];
     uint32_t sample_width;
     uint64_t first_id;
-    bool plain;
+
     /* Only when built in memory: */
     sam_words words;
     const uint64_t **page_table;
@@ -35,21 +38,18 @@ static uint32_t number_at(const packed *self, sam_section section, uint32_t inde
 }
 
 static uint32_t follow_link(sam_automaton *automaton, sam_state *state) {
-    const packed *self = (packed *)automaton;
-    sam_minima shared = {self->sections[SAM_SECTION_SHARED], self->sections[SAM_SECTION_MINIMA],
-                         automaton->prefix_count};
-    uint32_t before = number_at(self, SAM_SECTION_SHARED, state->low);
-    uint32_t after =
-        state->high < shared.count ? number_at(self, SAM_SECTION_SHARED, state->high) : 0;
+    sam_lengths *shared = &((packed *)automaton)->shared;
+    uint32_t after = state->high < shared->count ? sam_lengths_get(shared, state->high) : 0;
+    uint32_t before = sam_lengths_get(shared, state->low);
     uint32_t length = SAM_MAX(before, after);
     if (length == 0) {
         *state = automaton->start;
         return 0;
     }
     if (before == length)
-        state->low = sam_minima_before(&self->image, shared, state->low, length);
+        state->low = sam_lengths_before(shared, state->low, length);
     if (after == length)
-        state->high = sam_minima_after(&self->image, shared, state->high, length);
+        state->high = sam_lengths_after(shared, state->high, length);
     return length;
 }
 
@@ -65,8 +65,7 @@ static uint32_t count(sam_automaton *automaton, sam_state state) {
 
 typedef struct {
     packed *self;
-    sam_place_visitor visit;
-    void *context;
+    const sam_place_visitor *visitor;
     sam_transitions ranges; /* those `depth` steps on, then those one further */
     uint32_t depth;
     uint32_t filled;
@@ -78,7 +77,7 @@ static sam_status flush(collector *found) {
     found->filled = 0;
     SAM_TRY(found->self->base.fault);
     SAM_TRY(sam_tick(found->self->base.env, filled));
-    return found->visit(found->context, found->batch, filled);
+    return found->visitor->places(found->visitor->context, found->batch, filled);
 }
 
 static sam_status collect_samples(collector *found, uint32_t first, uint32_t left) {
@@ -102,6 +101,9 @@ static sam_status collect_samples(collector *found, uint32_t first, uint32_t lef
 
 static sam_status collect_range(collector *found, sam_state range) {
     packed *self = found->self;
+    sam_list list;
+    if (found->visitor->values && sam_lists_find(&self->image, &self->lists, range, &list))
+        return sam_list_visit(self->base.env, &self->image, list, found->visitor);
     uint32_t first =
         sam_bitvector_rank(&self->image, self->sections[SAM_SECTION_SAMPLED], range.low);
     uint32_t sampled =
@@ -127,12 +129,11 @@ static sam_status collect(collector *found, sam_state state) {
     return flush(found);
 }
 
-static sam_status places(sam_automaton *automaton, sam_state state, sam_place_visitor visit,
-                         void *context) {
+static sam_status places(sam_automaton *automaton, sam_state state,
+                         const sam_place_visitor *visitor) {
     collector found;
     found.self = (packed *)automaton;
-    found.visit = visit;
-    found.context = context;
+    found.visitor = visitor;
     found.ranges = (sam_transitions){0};
     found.depth = found.filled = 0;
     sam_status status = collect(&found, state);
@@ -157,7 +158,7 @@ static void values_at(sam_automaton *automaton, const uint32_t *at, size_t size,
 
 static sam_label name_of(sam_automaton *automaton, uint32_t value) {
     const packed *self = (packed *)automaton;
-    if (self->plain)
+    if (automaton->consecutive)
         return (sam_label){.id = (int64_t)(self->first_id + value)};
     uint64_t id = (uint64_t)number_at(self, SAM_SECTION_HIGH_IDS, value) << 32 |
                   number_at(self, SAM_SECTION_LOW_IDS, value);
@@ -181,15 +182,17 @@ static sam_label label_of(sam_automaton *automaton, uint32_t value) {
 }
 
 static void prefixes(sam_automaton *automaton, uint32_t from, size_t size, sam_prefix *out) {
-    const packed *self = (packed *)automaton;
+    packed *self = (packed *)automaton;
     const uint32_t *order = self->sorted.order + from;
     sam_symbols text = self->sorted.text.symbols;
-    uint32_t shared[SAM_BATCH];
-    sam_numbers_read(&self->image, self->sections[SAM_SECTION_SHARED], from, (uint32_t)size,
-                     shared);
     for (size_t i = 0; i < size; i++)
-        out[i] = (sam_prefix){order[i], shared[i],
-                              sam_symbol_at(text.entries, text.width, (size_t)order[i] + 1)};
+        SAM_PREFETCH(text.entries + (size_t)order[i] * text.width);
+    for (uint32_t i = 0; i < size; i++)
+        out[i].shared = sam_lengths_get(&self->shared, from + i);
+    for (size_t i = 0; i < size; i++) {
+        out[i].place = order[i];
+        out[i].next = sam_symbol_at(text.entries, text.width, (size_t)order[i] + 1);
+    }
 }
 
 static uint64_t bytes(const sam_automaton *automaton) {
@@ -230,7 +233,13 @@ static sam_status read_header(packed *self, sam_pages pages) {
     base->start = (sam_state){0, base->prefix_count};
     self->sample_width = sam_sample_width((uint32_t)fields[SAM_FIELD_PLACES]);
     self->first_id = fields[SAM_FIELD_FIRST_ID];
-    self->plain = fields[SAM_FIELD_PLAIN];
+    base->consecutive = fields[SAM_FIELD_PLAIN];
+    self->shared = (sam_lengths){.image = &self->image,
+                                 .blocks = self->sections[SAM_SECTION_SHARED],
+                                 .tree = self->sections[SAM_SECTION_SHARED_TREE],
+                                 .count = base->prefix_count};
+    self->lists = (sam_lists){self->sections[SAM_SECTION_LISTS], (uint32_t)fields[SAM_FIELD_LISTS],
+                              (uint32_t)fields[SAM_FIELD_LEAST_LISTED], base->value_count};
     self->wavelet =
         (sam_wavelet){self->sections[SAM_SECTION_CODES], self->sections[SAM_SECTION_NODES],
                       self->sections[SAM_SECTION_DIGITS], (uint32_t)fields[SAM_FIELD_OTHER_CODES],

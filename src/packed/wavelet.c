@@ -12,7 +12,8 @@ static inline half_line locate(const sam_image *image, const sam_wavelet *wavele
     uint32_t within = (line % SAM_CHUNK_LINES + 1) * SAM_LINE_WORDS;
     uint32_t second = index / 64 % 2;
     half_line half;
-    half.chunk = sam_image_at(image, wavelet->digits + line / SAM_CHUNK_LINES * SAM_PAGE_WORDS);
+    half.chunk = sam_image_in(image, wavelet->digits / SAM_PAGE_WORDS + line / SAM_CHUNK_LINES,
+                              wavelet->digits % SAM_PAGE_WORDS);
     /* Only a section shorter than a page starts inside one, and it does not leave it. */
     half.line =
         half.chunk + (wavelet->digits % SAM_PAGE_WORDS + within < SAM_PAGE_WORDS ? within : 0);

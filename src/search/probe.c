@@ -42,23 +42,34 @@ static bool is_null(const sam_probe *probe, uint32_t value) {
     return probe->empty && sam_part_name(probe->part, value).flags & SAM_VALUE_NULL;
 }
 
-static sam_status pass_live(void *context, const uint32_t *places, size_t count) {
-    const listing *self = context;
-    sam_part *part = self->probe->part;
-    uint32_t values[SAM_BATCH];
-    part->automaton->form->values_at(part->automaton, places, count, values);
-    if (!part->dead.values && !self->probe->empty)
+static sam_status pass_live(const listing *self, const uint32_t *values, const uint32_t *places,
+                            size_t count) {
+    sam_dead *dead = &self->probe->part->dead;
+    if (!dead->values && !self->probe->empty)
         return self->visit(self->context, values, places, count);
-    uint32_t live[SAM_BATCH];
+    uint32_t live_values[SAM_BATCH];
+    uint32_t live_places[SAM_BATCH];
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
-        uint32_t value = values[kept] = values[i];
-        live[kept] = places[i];
-        kept += !(part->dead.values && sam_bit(part->dead.values, value)) &&
-                !is_null(self->probe, value);
+        live_values[kept] = values[i];
+        live_places[kept] = places[i];
+        kept +=
+            !(dead->values && sam_bit(dead->values, values[i])) && !is_null(self->probe, values[i]);
     }
-    part->dead.listed += count;
-    return self->visit(self->context, values, live, kept);
+    dead->listed += count;
+    return self->visit(self->context, live_values, live_places, kept);
+}
+
+static sam_status pass_places(void *context, const uint32_t *places, size_t count) {
+    const listing *self = context;
+    sam_automaton *automaton = self->probe->part->automaton;
+    uint32_t values[SAM_BATCH];
+    automaton->form->values_at(automaton, places, count, values);
+    return pass_live(self, values, places, count);
+}
+
+static sam_status pass_values(void *context, const uint32_t *values, size_t count) {
+    return pass_live(context, values, values, count);
 }
 
 /* The value that holds byte `offset`, at or after `from`. Doubling steps keep dense hits linear. */
@@ -108,9 +119,12 @@ sam_status sam_probe_visit(const sam_probe *probe, sam_detail detail, sam_hit_vi
     listing self = {probe, visit, context};
     if (probe->absent)
         return SAM_OK;
-    if (!probe->direct)
+    if (!probe->direct) {
+        sam_place_visitor visitor = {pass_places, detail == SAM_ANY_PER_VALUE ? pass_values : NULL,
+                                     &self};
         return sam_part_fault(
-            part, part->automaton->form->places(part->automaton, probe->state, pass_live, &self));
+            part, part->automaton->form->places(part->automaton, probe->state, &visitor));
+    }
     sam_text all = {part->texts->bytes.items, part->texts->bytes.count - 1};
     sam_scanner scanner = sam_scan(part->env, all, probe->pattern, probe->encoding);
     sam_status status = sam_unless_stopped(pass_scanned(&self, &scanner, detail));

@@ -78,7 +78,13 @@ static sam_status list_ids(sam_lister *lister, const sam_probe *probes, const sa
     SAM_TRY(list_values(lister, probes, term->count, false));
     SAM_TRY(SAM_RESERVE(part->env, ids, lister->values.count));
     size_t count = 0;
-    for (size_t i = 0; i < lister->values.count; i++) {
+    if (part->automaton && part->automaton->consecutive &&
+        in_column(&(sam_label){0}, term->column)) {
+        uint64_t first = (uint64_t)sam_part_name(part, 0).id;
+        for (size_t end = lister->values.count; count < end; count++)
+            ids->items[count] = (int64_t)(first + lister->values.items[count]);
+    }
+    for (size_t i = count; i < lister->values.count; i++) {
         sam_label label = sam_part_name(part, lister->values.items[i]);
         if (in_column(&label, term->column) && (count == 0 || ids->items[count - 1] < label.id))
             ids->items[count++] = label.id;

@@ -1,4 +1,5 @@
-#include "packed/minima.h"
+/* The tree over the shared lengths, and the searches through it. */
+#include "packed/lengths.h"
 
 enum { FANOUT = 16, MAX_LEVELS = 8 };
 #define NOWHERE UINT32_MAX
@@ -19,10 +20,10 @@ static tree_shape shape_of(uint32_t count) {
     return shape;
 }
 
-sam_status sam_minima_write(sam_env *env, const sam_words *numbers, uint32_t count,
-                            sam_words *levels) {
+sam_status sam_lengths_write_tree(sam_env *env, const sam_words *words, uint32_t count,
+                                  sam_words *tree) {
     tree_shape shape = shape_of(count);
-    SAM_TRY(sam_words_extend(env, levels, shape.fields / 2 + 2));
+    SAM_TRY(sam_words_extend(env, tree, shape.fields / 2 + 2));
     for (uint32_t level = 1; level < shape.height; level++) {
         for (uint32_t i = 0; i < shape.size[level]; i++) {
             uint32_t least = UINT32_MAX;
@@ -30,30 +31,27 @@ sam_status sam_minima_write(sam_env *env, const sam_words *numbers, uint32_t cou
                  j++) {
                 uint32_t field = shape.first[level - 1] + j;
                 uint64_t word =
-                    level == 1 ? numbers->items[j] : levels->items[field / 2] >> field % 2 * 32;
+                    level == 1 ? words->items[j] : tree->items[field / 2] >> field % 2 * 32;
                 least = SAM_MIN(least, (uint32_t)word);
             }
-            sam_put_field(levels->items, shape.first[level] + i, 32, least);
+            sam_put_field(tree->items, shape.first[level] + i, 32, least);
         }
     }
     return SAM_OK;
 }
 
 typedef struct {
-    const sam_image *image;
-    sam_minima minima;
+    sam_lengths *lengths;
     uint32_t bound;
     uint32_t stride; /* 1, or UINT32_MAX to go backwards */
 } search;
 
 /* Scans from `at` to the edge of its block. */
 SAM_SPECIALIZED uint32_t scan_block(const search *self, uint32_t at) {
-    uint32_t number = at / SAM_BLOCK;
-    sam_block block = sam_numbers_block(self->image, self->minima.numbers, number);
-    if (block.least < self->bound)
-        for (; at / SAM_BLOCK == number && at < self->minima.count; at += self->stride)
-            if (sam_block_get(self->image, block, at % SAM_BLOCK) < self->bound)
-                return at;
+    for (uint32_t block = at / SAM_BLOCK; at / SAM_BLOCK == block && at < self->lengths->count;
+         at += self->stride)
+        if (sam_lengths_get(self->lengths, at) < self->bound)
+            return at;
     return NOWHERE;
 }
 
@@ -62,9 +60,9 @@ SAM_SPECIALIZED uint32_t scan_group(const search *self, const tree_shape *shape,
                                     uint32_t group, uint32_t at) {
     for (; at / FANOUT == group && at < shape->size[level]; at += self->stride) {
         uint32_t least =
-            level == 0
-                ? (uint32_t)sam_image_word(self->image, self->minima.numbers + at)
-                : sam_image_field(self->image, self->minima.levels, shape->first[level] + at, 32);
+            level == 0 ? (uint32_t)sam_image_word(self->lengths->image, self->lengths->blocks + at)
+                       : sam_image_field(self->lengths->image, self->lengths->tree,
+                                         shape->first[level] + at, 32);
         if (least < self->bound)
             return at;
     }
@@ -80,7 +78,7 @@ SAM_SPECIALIZED uint32_t nearest_smaller(const search *self, uint32_t from) {
     uint32_t found = scan_block(self, from);
     if (found != NOWHERE)
         return found;
-    tree_shape shape = shape_of(self->minima.count);
+    tree_shape shape = shape_of(self->lengths->count);
     uint32_t level = 0;
     for (uint32_t at = from / SAM_BLOCK;; at /= FANOUT) {
         found = scan_group(self, &shape, level, at / FANOUT, at + self->stride);
@@ -94,19 +92,16 @@ SAM_SPECIALIZED uint32_t nearest_smaller(const search *self, uint32_t from) {
                            entry_point(self, found, FANOUT, shape.size[level]));
     if (found == NOWHERE)
         return NOWHERE;
-    return scan_block(self, entry_point(self, found, SAM_BLOCK, self->minima.count));
+    return scan_block(self, entry_point(self, found, SAM_BLOCK, self->lengths->count));
 }
 
-uint32_t sam_minima_before(const sam_image *image, sam_minima minima, uint32_t from,
-                           uint32_t bound) {
-    uint32_t found = nearest_smaller(&(search){image, minima, bound, UINT32_MAX}, from);
+uint32_t sam_lengths_before(sam_lengths *lengths, uint32_t from, uint32_t bound) {
+    uint32_t found = nearest_smaller(&(search){lengths, bound, UINT32_MAX}, from);
     return found == NOWHERE ? 0 : found;
 }
 
-uint32_t sam_minima_after(const sam_image *image, sam_minima minima, uint32_t from,
-                          uint32_t bound) {
-    if (from >= minima.count)
-        return minima.count;
-    uint32_t found = nearest_smaller(&(search){image, minima, bound, 1}, from);
-    return found == NOWHERE ? minima.count : found;
+uint32_t sam_lengths_after(sam_lengths *lengths, uint32_t from, uint32_t bound) {
+    uint32_t found =
+        from < lengths->count ? nearest_smaller(&(search){lengths, bound, 1}, from) : NOWHERE;
+    return found == NOWHERE ? lengths->count : found;
 }

@@ -1,0 +1,65 @@
+/* Ready lists of the values that hold the commonest strings of three symbols.
+ *
+ * Short, common patterns have the most occurrences and branch the most, so finding their values by
+ * stepping costs far more than for any others. A small budget of lists covers most of that cost,
+ * and a shorter pattern meets them on its way.
+ *
+ * The section starts with two words for each list, in the order of their states: the state's range,
+ * then the word of the section where the list starts and above it the number of values. A list of a
+ * quarter of all values or more is a bitmap. A shorter one is in Elias and Fano's code: a bitmap
+ * with a one at each value's high bits plus its index, then from the next word the low bits as
+ * fields. */
+#ifndef SAM_PACKED_LISTS_H
+#define SAM_PACKED_LISTS_H
+
+#include "automaton/automaton.h"
+#include "packed/image.h"
+
+typedef struct {
+    uint32_t start, size, value_count;
+} sam_list;
+
+typedef struct {
+    uint32_t section, count, least_count, value_count;
+} sam_lists;
+
+bool sam_lists_search(const sam_image *image, const sam_lists *lists, sam_state state,
+                      sam_list *out);
+
+static inline bool sam_lists_find(const sam_image *image, const sam_lists *lists, sam_state state,
+                                  sam_list *out) {
+    return state.high - state.low >= lists->least_count &&
+           sam_lists_search(image, lists, state, out);
+}
+
+/* Hands the list to the visitor's `values`. */
+sam_status sam_list_visit(sam_env *env, const sam_image *image, sam_list list,
+                          const sam_place_visitor *visitor);
+
+typedef struct {
+    int64_t key;
+    sam_state range;
+    uint32_t start, size;
+} sam_listed_state;
+
+/* Starts zeroed. The caller releases `states`. */
+typedef struct {
+    SAM_VECTOR(sam_listed_state) states;
+    uint32_t run_start;
+    uint32_t least_count; /* of the states listed */
+    /* Set before writing: */
+    const uint32_t *order;
+    const sam_words *ends;
+    uint32_t value_count;
+} sam_list_writer;
+
+/* Takes the shared lengths of `count` prefixes from `first` on, in order, and a last length of 0.
+ */
+sam_status sam_lists_note(sam_env *env, sam_list_writer *writer, uint32_t first,
+                          const uint32_t *shared, uint32_t count);
+
+/* Writes about `budget` words to empty `section`, the commonest states first. */
+sam_status sam_lists_write(sam_env *env, sam_list_writer *writer, size_t budget,
+                           sam_words *section);
+
+#endif
