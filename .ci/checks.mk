@@ -1,0 +1,50 @@
+# Checks for maintainers, on Debian. .ci/run runs them all.
+#
+#   make setup-checks      install the tools that they need
+#   make lint              every linter; also lint-c, lint-python, lint-shell, lint-js, lint-tcl
+#   make format            lay out the C code
+#   make warnings          compile with gcc and clang, warnings as errors
+#   make sanitize          the suites under AddressSanitizer and UndefinedBehaviorSanitizer
+#   make sanitize-threads  the thread test under ThreadSanitizer
+#   make fuzz              each fuzzer for FUZZ_SECONDS; `make fuzz-NAME` runs one
+#   make test-current      the suites on a current SQLite
+#   make test-aarch64      the core's tests on aarch64, under qemu
+#   make cross-windows     compile and link for Windows, with MinGW
+#   make test-packages     install every package, from a clone of HEAD, and use it
+
+CHECK_PACKAGES = clang clang-format clang-tidy libclang-rt-dev llvm mypy flake8 shellcheck git g++ \
+  python3-venv dpkg-dev qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross \
+  gcc-mingw-w64-x86-64-win32 $(if $(shell command -v npm),,npm libnode-dev)
+
+setup-checks:
+	@sh ext/packages/prerequisites.sh $(CHECK_PACKAGES)
+
+include .ci/tools.mk .ci/lint.mk .ci/sanitize.mk
+
+# clang gets a current SQLite's headers, which switch on the code for newer hosts.
+warnings: $(CURRENT_HEADERS)
+	$(MAKE) BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O2 -Werror' all
+	$(MAKE) BUILD=$(BUILD)/clang CC=clang CFLAGS=-Werror CPPFLAGS='-isystem $(CURRENT)' all static
+
+# What was compiled against Debian's headers runs on the newer library, as it would for a user.
+test-current: $(LIBRARY) $(filter-out %.test,$(SUITES)) $(CURRENT)/libsqlite3.so.0
+	SAM_LIBRARY=$(BUILD)/sam sh .ci/on-current-sqlite.sh $(CURRENT) \
+	  tclsh test/run.tcl $(filter-out $(CORE_TESTS),$(SUITES))
+
+AARCH64_TESTS = $(CORE_TESTS:$(BUILD)/%=$(BUILD)/aarch64/%)
+
+test-aarch64: $(UTF8PROC_FOR_CROSS)/utf8proc.c
+	$(MAKE) BUILD=$(BUILD)/aarch64 CC=aarch64-linux-gnu-gcc CFLAGS='-O2 -Werror' LDFLAGS=-static \
+	  UTF8PROC_SOURCE=$(<D) $(AARCH64_TESTS)
+	@test -n "$(AARCH64_TESTS)"
+	@for test in $(AARCH64_TESTS); do printf '%s: ' $$test && qemu-aarch64 $$test || exit; done
+
+cross-windows: $(UTF8PROC_FOR_CROSS)/utf8proc.c $(CURRENT_HEADERS)
+	$(MAKE) BUILD=$(BUILD)/windows CC=x86_64-w64-mingw32-gcc CFLAGS='-O2 -Werror' \
+	  CPPFLAGS='-isystem $(CURRENT)' UTF8PROC_SOURCE=$(<D) all
+	sh test/packages/symbols.sh $(BUILD)/windows/sam.dll
+
+test-packages: $(NODE_TOOLS)/better-sqlite3.built
+	sh test/packages/run.sh $(NODE_TOOLS)/node_modules
+
+.PHONY: setup-checks warnings test-current test-aarch64 cross-windows test-packages

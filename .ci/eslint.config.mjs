@@ -1,0 +1,10 @@
+import js from "@eslint/js";
+
+export default [
+    js.configs.recommended,
+    { rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" } },
+    {
+        files: ["**/*.js"],
+        languageOptions: { sourceType: "commonjs", globals: { __dirname: "readonly" } },
+    },
+];
