@@ -77,7 +77,7 @@ const sam_scalar sam_admin_scalars[] = {
     {{"sam_config", {{SAM_TEXT, "key"}, {SAM_INTEGER, "value"}}, 1, SAM_NEEDS_PARTS},
      config,
      SQLITE_DIRECTONLY},
-    {{"sam_info", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_PARTS}, sam_describe_source, 0},
+    {{"sam_info", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_TOTALS}, sam_describe_source, 0},
     {{.name = "sam_version"}, version, 0},
     {.run = NULL},
 };

@@ -13,6 +13,7 @@ enum { SAM_SHORT_TEXT = 4096 };
 
 typedef enum {
     SAM_NEEDS_PARTS,    /* `corpus`, whose parts may be searched directly */
+    SAM_NEEDS_TOTALS,   /* the same, with the parts' totals known */
     SAM_NEEDS_AUTOMATA, /* `corpus`, with an automaton in each part */
     SAM_NEEDS_WHOLE,    /* `whole` */
     SAM_NEEDS_NUMBERS   /* `whole`, in the online form */

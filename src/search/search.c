@@ -38,6 +38,23 @@ static sam_hit hit_at(const sam_label *label, uint32_t place, uint32_t pattern_l
     return (sam_hit){label->id, place - label->start - pattern_length, label->column};
 }
 
+/* A group's rows may share an id, and then the least place need not have the least position. */
+static bool shares_id(const sam_part *part, uint32_t value, const sam_label *label) {
+    if (value + 1 >= sam_part_size(part))
+        return false;
+    sam_label next = sam_part_name(part, value + 1);
+    return next.id == label->id && next.column == label->column;
+}
+
+static sam_status first_of_all(const sam_corpus *corpus, sam_text pattern, sam_hit *hit) {
+    sam_hits hits = {0};
+    sam_status status = sam_find(corpus, pattern, &hits);
+    if (!status && hits.count > 0)
+        *hit = hits.items[0];
+    sam_release(corpus->env, hits.items);
+    return status;
+}
+
 sam_status sam_first(const sam_corpus *corpus, sam_text pattern, bool *found, sam_hit *hit) {
     uint32_t length = (uint32_t)sam_measure(pattern, corpus->encoding, NULL);
     *found = false;
@@ -54,6 +71,8 @@ sam_status sam_first(const sam_corpus *corpus, sam_text pattern, bool *found, sa
             if (!*found || label.id < hit->id)
                 *hit = hit_at(&label, place, length);
             *found = true;
+            if (shares_id(probe.part, value, &label))
+                return first_of_all(corpus, pattern, hit);
         }
         SAM_TRY(sam_part_fault(probe.part, SAM_OK));
     }
