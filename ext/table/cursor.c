@@ -2,7 +2,9 @@
 
 #include "table/snapshot.h"
 
-enum { MAX_IDLE_LISTER_VALUES = 1 << 18 };
+/* An idle table keeps this many rows' worth of buffers, since fresh pages cost more than filling
+ * them. */
+enum { MAX_IDLE_ROWS = 1 << 18 };
 
 int sam_cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
     sam_table *table = (sam_table *)vtab;
@@ -11,15 +13,27 @@ int sam_cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
         return SQLITE_NOMEM;
     *cursor = (sam_cursor){.table = table,
                            .query = {.table = table},
-                           .listing = {.query = &cursor->query},
+                           .listing = {.query = &cursor->query,
+                                       .keys = table->spare_ids[0],
+                                       .found = table->spare_ids[1]},
                            .reader = {.table = table}};
+    table->spare_ids[0] = table->spare_ids[1] = (sam_ids){0};
     *out = &cursor->base;
     return SQLITE_OK;
+}
+
+static void keep_spare(sam_ids *spare, sam_ids *ids) {
+    if (!spare->items && ids->capacity <= MAX_IDLE_ROWS) {
+        *spare = *ids;
+        *ids = (sam_ids){0};
+    }
 }
 
 int sam_cursor_close(sqlite3_vtab_cursor *base) {
     sam_cursor *cursor = (sam_cursor *)base;
     sam_table *table = cursor->table;
+    keep_spare(&table->spare_ids[0], &cursor->listing.keys);
+    keep_spare(&table->spare_ids[1], &cursor->listing.found);
     sam_reader_close(&cursor->reader);
     sam_listing_free(&cursor->listing);
     sam_query_free(&cursor->query);
@@ -27,7 +41,7 @@ int sam_cursor_close(sqlite3_vtab_cursor *base) {
     sam_markup_free(&cursor->markup);
     sam_release(table->env, cursor);
     if (!table->stepping &&
-        table->lister.values.capacity + table->lister.hits.capacity > MAX_IDLE_LISTER_VALUES)
+        SAM_MAX(table->lister.values.capacity, table->lister.hits.capacity) > MAX_IDLE_ROWS)
         sam_lister_free(table->env, &table->lister);
     sam_cache_trim(&table->connection->cache);
     return SQLITE_OK;

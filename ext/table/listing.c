@@ -62,7 +62,7 @@ static sam_status merge_found(sam_listing *self) {
     sam_ids *keys = &self->keys;
     sam_ids found = self->found;
     size_t left = keys->count - self->next;
-    const int64_t *old = keys->items + (left ? self->next : 0);
+    const int64_t *old = left ? keys->items + self->next : NULL;
     SAM_TRY(SAM_RESERVE(self->query->table->env, &found, found.count + left));
     size_t fresh = found.count;
     found.count += left;

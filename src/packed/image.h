@@ -43,6 +43,16 @@ static inline const uint64_t *sam_image_at(const sam_image *image, uint32_t inde
     return sam_image_in(image, index / SAM_PAGE_WORDS, index % SAM_PAGE_WORDS);
 }
 
+/* Starts to load a word into the processor's cache, if its page is in memory. */
+static inline void sam_image_prefetch(const sam_image *image, uint32_t index) {
+    uint32_t page = index / SAM_PAGE_WORDS;
+    const uint64_t *words = page < image->source.page_count ? image->source.pages[page] : NULL;
+    if (words) {
+        SAM_PREFETCH(words); /* where a chunk's counts are */
+        SAM_PREFETCH(words + index % SAM_PAGE_WORDS);
+    }
+}
+
 static inline uint64_t sam_image_word(const sam_image *image, uint32_t index) {
     return *sam_image_at(image, index);
 }

@@ -55,13 +55,15 @@ static uint32_t follow_link(sam_automaton *automaton, sam_state *state) {
 
 static sam_status transitions(sam_automaton *automaton, sam_state state, sam_transitions *out) {
     packed *self = (packed *)automaton;
-    return sam_wavelet_successors(automaton->env, &self->image, &self->wavelet, state, out);
+    return sam_wavelet_successors(automaton->env, &self->image, &self->wavelet, &state, 1, out);
 }
 
 static uint32_t count(sam_automaton *automaton, sam_state state) {
     (void)automaton;
     return state.high - state.low;
 }
+
+enum { GROUP = 64 };
 
 typedef struct {
     packed *self;
@@ -99,32 +101,54 @@ static sam_status collect_samples(collector *found, uint32_t first, uint32_t lef
     return SAM_OK;
 }
 
-static sam_status collect_range(collector *found, sam_state range) {
+/* Takes a group of ranges through each stage in turn, so that their waits for memory overlap. */
+static sam_status collect_group(collector *found, const sam_transition *group, size_t count) {
     packed *self = found->self;
-    sam_list list;
-    if (found->visitor->values && sam_lists_find(&self->image, &self->lists, range, &list))
-        return sam_list_visit(self->base.env, &self->image, list, found->visitor);
-    uint32_t first =
-        sam_bitvector_rank(&self->image, self->sections[SAM_SECTION_SAMPLED], range.low);
-    uint32_t sampled =
-        sam_bitvector_rank(&self->image, self->sections[SAM_SECTION_SAMPLED], range.high) - first;
-    if (sampled > range.high - range.low)
-        return SAM_CORRUPT;
-    SAM_TRY(sam_tick(self->base.env, 1));
-    SAM_TRY(collect_samples(found, first, sampled));
-    if (sampled == range.high - range.low || found->depth == SAM_SAMPLE_RATE - 1)
-        return SAM_OK;
-    return transitions(&self->base, range, &found->ranges);
+    const sam_image *image = &self->image;
+    uint32_t sampled = self->sections[SAM_SECTION_SAMPLED];
+    sam_state samples[GROUP];
+    sam_state unfinished[GROUP];
+    size_t with_samples = 0;
+    size_t going_on = 0;
+    SAM_TRY(sam_tick(self->base.env, count));
+    for (size_t i = 0; i < count; i++)
+        sam_image_prefetch(image, sampled + sam_bitvector_word(group[i].target.low));
+    for (size_t i = 0; i < count; i++) {
+        sam_state range = group[i].target;
+        sam_list list;
+        if (found->visitor->values && sam_lists_find(image, &self->lists, range, &list)) {
+            SAM_TRY(sam_list_visit(self->base.env, image, list, found->visitor));
+            continue;
+        }
+        sam_state run = {sam_bitvector_rank(image, sampled, range.low),
+                         sam_bitvector_rank(image, sampled, range.high)};
+        if (run.high - run.low > range.high - range.low)
+            return SAM_CORRUPT;
+        samples[with_samples] = run;
+        with_samples += run.high != run.low;
+        unfinished[going_on] = range;
+        going_on += run.high - run.low < range.high - range.low;
+    }
+    for (size_t i = 0; i < with_samples; i++)
+        sam_image_prefetch(image,
+                           self->sections[SAM_SECTION_SAMPLES] +
+                               (uint32_t)((uint64_t)samples[i].low * self->sample_width / 64));
+    if (found->depth < SAM_SAMPLE_RATE - 1)
+        SAM_TRY(sam_wavelet_successors(self->base.env, image, &self->wavelet, unfinished, going_on,
+                                       &found->ranges));
+    for (size_t i = 0; i < with_samples; i++)
+        SAM_TRY(collect_samples(found, samples[i].low, samples[i].high - samples[i].low));
+    return SAM_OK;
 }
 
 /* Of any four places in a row exactly one is sampled, and so is a value's last. Going three steps
  * on therefore meets each occurrence once, a whole range at a time. */
 static sam_status collect(collector *found, sam_state state) {
-    SAM_TRY(collect_range(found, state));
+    SAM_TRY(collect_group(found, &(sam_transition){0, state}, 1));
     for (size_t next = 0; next < found->ranges.count;) {
         found->depth++;
-        for (size_t end = found->ranges.count; next < end; next++)
-            SAM_TRY(collect_range(found, found->ranges.items[next].target));
+        for (size_t end = found->ranges.count; next < end; next = SAM_MIN(next + GROUP, end))
+            SAM_TRY(collect_group(found, found->ranges.items + next, SAM_MIN(end - next, GROUP)));
     }
     return flush(found);
 }

@@ -144,24 +144,45 @@ static inline uint32_t split_range(const sam_image *image, const sam_wavelet *wa
     return 0;
 }
 
+/* Visits wait in a ring while their lines load. Taking the newest instead of the oldest goes depth
+ * first, which adds at most seven for each level, and so keeps the ring from overflowing. */
+enum { RING = 256, CROWDED = RING - SAM_MAX_DIGITS * SAM_RADIX, IN_FLIGHT = 12 };
+
+typedef struct {
+    visit visits[RING];
+    uint32_t head, tail;
+} ring;
+
+static inline void enqueue(const sam_image *image, const sam_wavelet *wavelet, ring *waiting,
+                           visit next) {
+    sam_image_prefetch(image, wavelet->digits + sam_digit_line(next.range.low / SAM_LINE_DIGITS));
+    waiting->visits[waiting->tail++ % RING] = next;
+}
+
 sam_status sam_wavelet_successors(sam_env *env, const sam_image *image, const sam_wavelet *wavelet,
-                                  sam_state range, sam_transitions *out) {
-    visit stack[SAM_MAX_DIGITS * SAM_RADIX];
-    size_t height = 0;
-    stack[height++] = (visit){range, 0, 1};
-    while (height > 0 && !*image->fault) {
-        visit top = stack[--height];
+                                  const sam_state *ranges, size_t count, sam_transitions *out) {
+    ring waiting;
+    waiting.head = waiting.tail = 0;
+    for (size_t next = 0; !*image->fault;) {
+        while (next < count && waiting.tail - waiting.head < IN_FLIGHT)
+            enqueue(image, wavelet, &waiting, (visit){ranges[next++], 0, 1});
+        if (waiting.head == waiting.tail)
+            break;
+        visit now =
+            waiting
+                .visits[(waiting.tail - waiting.head < CROWDED ? waiting.head++ : --waiting.tail) %
+                        RING];
         sam_state ranks[SAM_RADIX];
         SAM_TRY(SAM_RESERVE(env, out, out->count + SAM_RADIX));
-        for (uint32_t left = split_range(image, wavelet, top.range, ranks); left;
+        for (uint32_t left = split_range(image, wavelet, now.range, ranks); left;
              left &= left - 1) {
             uint32_t digit = sam_lowest_bit(left);
-            uint64_t branch = branch_of(image, wavelet, top.node, digit);
+            uint64_t branch = branch_of(image, wavelet, now.node, digit);
             uint32_t child = (uint32_t)(branch >> 32);
             sam_state target = {ranks[digit].low + (uint32_t)branch,
                                 ranks[digit].high + (uint32_t)branch};
-            if (child < SAM_LEAF && top.depth < SAM_MAX_DIGITS)
-                stack[height++] = (visit){target, child, top.depth + 1};
+            if (child < SAM_LEAF && now.depth < SAM_MAX_DIGITS)
+                enqueue(image, wavelet, &waiting, (visit){target, child, now.depth + 1});
             else if (child - SAM_LEAF > SAM_NO_SYMBOL)
                 sam_image_reject(image);
             else if (child - SAM_LEAF != SAM_NO_SYMBOL && is_range(image, wavelet, target))

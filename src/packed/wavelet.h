@@ -48,11 +48,12 @@ typedef struct {
     uint32_t length;               /* prefixes */
 } sam_wavelet;
 
-/* As `step` and `transitions` of automaton/automaton.h, on the range from `low` up to `high`. */
+/* As `step` and `transitions` of automaton/automaton.h, on ranges from `low` up to `high`.
+ * Several at once overlap their waits for memory. */
 bool sam_wavelet_step(const sam_image *image, const sam_wavelet *wavelet, sam_state *range,
                       uint32_t symbol);
 sam_status sam_wavelet_successors(sam_env *env, const sam_image *image, const sam_wavelet *wavelet,
-                                  sam_state range, sam_transitions *out);
+                                  const sam_state *ranges, size_t count, sam_transitions *out);
 
 /* Follows the prefix at `*index` to the next longer, and returns the symbol between them, which is
  * SAM_NO_SYMBOL at the end of a value. */
