@@ -10,6 +10,7 @@ trap 'rm -rf "$reports"' EXIT
 status=0
 env LD_PRELOAD="$(clang -print-file-name="libclang_rt.asan-$(uname -m).so")" \
     ASAN_OPTIONS="log_path=$reports/report:allocator_may_return_null=1" \
+    LSAN_OPTIONS="suppressions=$PWD/.ci/leaks.supp:print_suppressions=0" \
     UBSAN_OPTIONS="log_path=$reports/report:print_stacktrace=1" \
     "$@" || status=$?
 

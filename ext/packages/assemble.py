@@ -99,8 +99,8 @@ def write_wheel(output: Path, version: str, where: Platform, binary: Files) -> P
 
 
 def write_npm_package(output: Path, version: str, where: Platform, binary: Files) -> Path:
-    manifest = {"name": "sqlite-sam", "version": version, "description": SUMMARY,
-                "type": "commonjs", "main": "index.js", "types": "index.d.ts", **where.npm_fields}
+    manifest = dict(name="sqlite-sam", version=version, description=SUMMARY, type="commonjs",
+                    main="index.js", types="index.d.ts") | where.npm_fields
     files = read_files(HERE / "npm", "index.js", "index.d.ts") | binary
     files["package.json"] = (json.dumps(manifest, indent=2) + "\n").encode()
     name = f"sqlite-sam-{version}-{where.npm_fields['os'][0]}-{where.npm_fields['cpu'][0]}.tgz"

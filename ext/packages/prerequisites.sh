@@ -5,7 +5,8 @@ set -eu
 if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
     cat <<END
 Nothing was installed, since this system has no apt-get. sam needs a C compiler, SQLite 3.40 or
-newer (headers and shell) and utf8proc. Its tests need Tcl with the sqlite3 package, and Python 3.
+newer (headers and shell) and utf8proc. Its tests need Tcl with the sqlite3 package, and Graphviz;
+the benchmark and the packages need Python 3.9 or newer.
   Debian's names: $*
   macOS:          brew install sqlite utf8proc
   MSYS2 (UCRT64): pacman -S mingw-w64-ucrt-x86_64-gcc mingw-w64-ucrt-x86_64-sqlite3 \\
