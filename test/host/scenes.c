@@ -55,6 +55,7 @@ void try_writes(tally *results, fault kind, long most) {
         {&autosync_stage, "", "UPDATE docs SET body = noise(rowid, 30) WHERE rowid < 4"},
         {&autosync_stage, IN_TRANSACTION("docs") "DELETE FROM docs WHERE rowid > 12", "COMMIT"},
     };
+    most = setting("SAM_FAULT_MOMENTS", most);
     try_scenes(results, scenes, sizeof scenes / sizeof *scenes, kind, most);
 }
 
@@ -66,6 +67,7 @@ void try_threaded_writes(tally *results, fault kind, long most) {
                                                                     " WHERE rowid % 2",
          COMMAND("sync")},
     };
+    most = setting("SAM_THREADED_FAULT_MOMENTS", most);
     long before = worker_allocations();
     try_scenes(results, scenes, sizeof scenes / sizeof *scenes, kind, most);
     record(results, "workers took part", worker_allocations() > before);
@@ -119,6 +121,7 @@ void try_queries(tally *results, fault kind, long most) {
         {&bare_stage, "CREATE TEMP TABLE long AS SELECT noise(1, 5000) AS text",
          "SELECT sum(sam_count(text, a.title)) FROM long, docs AS a, docs AS b WHERE b.rowid < 7"},
     };
+    most = setting("SAM_FAULT_MOMENTS", most);
     try_scenes(results, scenes, sizeof scenes / sizeof *scenes, kind, most);
     try_functions(results, "'abcbcabba'", kind, most);
     try_functions(results, "(SELECT sam_group(body, -rowid) FROM idx WHERE rowid < 5)", kind, most);

@@ -1,4 +1,7 @@
-/* The databases and statements that every kind of fault is tried on. */
+/* The databases and statements that every kind of fault is tried on.
+ *
+ * SAM_FAULT_MOMENTS, and SAM_THREADED_FAULT_MOMENTS for the threaded scenes, take the place of
+ * `most`. At 100000 every moment is tried. */
 #ifndef SAM_TEST_HOST_SCENES_H
 #define SAM_TEST_HOST_SCENES_H
 

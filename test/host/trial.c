@@ -168,7 +168,7 @@ void try_scenes(tally *results, const scene *scenes, size_t count, fault kind, l
         trial self = {.scene = &scenes[i], .kind = kind, .path = fresh_file()};
         buffer name = {0};
         append(&name, "%s: %s; %s", scenes[i].stage->name, scenes[i].before, scenes[i].sql);
-        record(results, name.bytes, try_scene(&self, setting("SAM_FAULT_MOMENTS", most)));
+        record(results, name.bytes, try_scene(&self, most));
         buffer *used[] = {&name,        &self.file,  &self.answer, &self.at_start,
                           &self.before, &self.after, &self.seen,   &self.rows};
         for (size_t j = 0; j < sizeof used / sizeof *used; j++)

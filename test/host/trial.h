@@ -21,8 +21,8 @@ typedef struct {
     const char *sql;
 } scene;
 
-/* Records a result for each scene. With more than `most` moments it tries that many, spread evenly,
- * unless SAM_FAULT_MOMENTS gives another number. */
+/* Records a result for each scene. Of more than `most` moments it tries that many, spread evenly.
+ */
 void try_scenes(tally *results, const scene *scenes, size_t count, fault kind, long most);
 
 #endif

@@ -1,0 +1,295 @@
+/* Fuzzes the reader of a packed image, below the checksums that would stop any change.
+ *
+ * An input picks one of a few real images and lists changes to its words. The searches that a table
+ * makes then run on it. Any answer or status will do; a crash, leak or hang will not. */
+#include "check.h"
+#include "packed/layout.h"
+#include "packed/pack.h"
+#include "packed/packed.h"
+#include "search/matching.h"
+#include "search/search.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    HEADER_WORDS = SAM_FIELD_COUNT + SAM_SECTION_COUNT,
+    PAGE_BYTES = SAM_PAGE_WORDS * sizeof(uint64_t),
+    MAX_PATTERN = 5,
+    MATCHED_BYTES = 400,
+    QUESTIONS = 4,
+    CHANGE_BYTES = 6
+};
+
+typedef struct {
+    uint32_t rows, columns, longest, letters;
+    int64_t id_step;
+} shape;
+
+/* Between them they have every section, short and long shared lengths, and wide alphabets. */
+static const shape shapes[] = {{1, 1, 20, 3, 1},   {12, 2, 30, 4, (int64_t)1 << 33},
+                               {200, 1, 24, 2, 1}, {100, 2, 8, 3, 3},
+                               {3, 1, 700, 1, 7},  {20, 1, 60, 400, 1},
+                               {700, 1, 3, 2, 1}};
+enum { SHAPES = sizeof shapes / sizeof *shapes };
+
+typedef struct {
+    sam_texts texts;
+    sam_words image;
+} sample;
+
+static sample samples[SHAPES];
+
+static bool affordable(void *host, uint64_t size) {
+    (void)host;
+    return size < 1 << 30;
+}
+
+static bool interrupted(void *host) {
+    (void)host;
+    return false;
+}
+
+static sam_env env = {
+    .resize = realloc, .release = free, .affordable = affordable, .interrupted = interrupted};
+
+static void insist(bool holds) {
+    if (!holds)
+        abort();
+}
+
+static void add_value(const shape *form, uint64_t *seed, sam_label label, sam_texts *texts) {
+    sam_bytes bytes = {0};
+    for (uint32_t left = random_below(seed, form->longest); left > 0; left--) {
+        uint32_t letter = random_below(seed, form->letters);
+        insist(!sam_append_symbol(&env, &bytes, letter < 26 ? 'a' + letter : 0x4E00 + letter,
+                                  SAM_UTF8));
+    }
+    label.flags = bytes.count == 0 && form->columns > 1 ? SAM_VALUE_NULL : 0;
+    insist(!sam_texts_add(&env, texts, label, sam_text_of(&bytes), 0));
+    sam_release(&env, bytes.items);
+}
+
+static void make_sample(const shape *form, sample *out) {
+    uint64_t seed = form->rows * 0x9E3779B97F4A7C15U;
+    for (uint32_t row = 0; row < form->rows; row++)
+        for (uint32_t column = 0; column < form->columns; column++)
+            add_value(form, &seed,
+                      (sam_label){.id = row * form->id_step - 5, .column = (uint16_t)column},
+                      &out->texts);
+    insist(!sam_pack(&env, &out->texts, &out->image, NULL));
+}
+
+/* Reads as zeros past its end. */
+typedef struct {
+    const uint8_t *bytes;
+    size_t size;
+} input;
+
+static uint32_t take(input *from, size_t bytes) {
+    uint32_t number = 0;
+    for (; bytes > 0 && from->size > 0; bytes--, from->size--)
+        number = number << 8 | *from->bytes++;
+    return number;
+}
+
+/* Most of an image is padding, so a change names a section, or the header, and a word in it. */
+static void change_word(const sam_words *real, uint64_t *words, input *from) {
+    uint32_t section = take(from, 1) % (SAM_SECTION_COUNT + 1);
+    uint64_t start = section < SAM_SECTION_COUNT ? real->items[SAM_FIELD_COUNT + section] : 0;
+    uint64_t end = real->count;
+    for (size_t i = SAM_FIELD_COUNT; i < HEADER_WORDS; i++)
+        if (real->items[i] > start && real->items[i] < end)
+            end = real->items[i];
+    while (end > start && real->items[end - 1] == 0)
+        end--;
+    uint64_t *word = &words[(start + take(from, 2) % (end - start + 1)) % real->count];
+    uint32_t how = take(from, 1);
+    uint64_t operand = take(from, CHANGE_BYTES - 4);
+    uint32_t shift = how % 8 * 8;
+    uint64_t results[] = {*word ^ operand << shift,
+                          *word + (operand << shift),
+                          *word - (operand << shift),
+                          operand << shift,
+                          ~(operand << shift),
+                          *word | (uint64_t)UINT32_MAX << shift,
+                          real->items[operand % real->count]};
+    *word = results[how / 8 % (sizeof results / sizeof *results)];
+}
+
+/* Each page is an allocation of its own, so that reading past one shows; so does keeping a pointer
+ * into one, if fetching drops the others. */
+typedef struct {
+    const uint64_t *words;
+    uint64_t **pages;
+    uint32_t count, unreadable, drops_left;
+} pager;
+
+static void drop_pages(pager *self) {
+    for (uint32_t i = 0; i < self->count; i++) {
+        free(self->pages[i]);
+        self->pages[i] = NULL;
+    }
+}
+
+static sam_status fetch(void *owner, uint32_t number) {
+    pager *self = owner;
+    insist(number < self->count);
+    if (number == self->unreadable)
+        return SAM_CORRUPT;
+    if (self->drops_left > 0) {
+        self->drops_left--;
+        drop_pages(self);
+    }
+    self->pages[number] = malloc(PAGE_BYTES);
+    insist(self->pages[number]);
+    memcpy(self->pages[number], self->words + (size_t)number * SAM_PAGE_WORDS, PAGE_BYTES);
+    return SAM_OK;
+}
+
+/* A stretch of the real text, so that it leads somewhere. */
+static sam_text pick_text(const sam_texts *texts, uint64_t *seed, size_t most) {
+    sam_text text = sam_texts_at(texts, random_below(seed, (uint32_t)texts->values.count));
+    size_t start = random_below(seed, (uint32_t)text.size + 1);
+    size_t end = start + most < text.size ? start + most : text.size;
+    while (!sam_is_boundary(text, start))
+        start--;
+    while (!sam_is_boundary(text, end))
+        end++;
+    return sam_slice(text, start, end);
+}
+
+typedef struct {
+    sam_part *part;
+    sam_corpus corpus;
+    const sam_texts *texts;
+    uint64_t seed;
+    sam_lister lister;
+} asker;
+
+static sam_text pick_pattern(asker *self) {
+    return pick_text(self->texts, &self->seed, random_below(&self->seed, MAX_PATTERN + 1));
+}
+
+static int pick_column(asker *self) {
+    return (int)random_below(&self->seed, 3) + SAM_ANY_COLUMN;
+}
+
+static void count_hits(asker *self) {
+    uint64_t found;
+    uint64_t enough = random_below(&self->seed, 2) ? UINT64_MAX : 1;
+    (void)sam_count(&self->corpus, pick_pattern(self), enough, &found);
+}
+
+static void count_rows(asker *self) {
+    uint64_t rows;
+    (void)sam_count_rows(&self->corpus, pick_pattern(self), &self->lister, &rows);
+}
+
+static void find_first(asker *self) {
+    bool found;
+    sam_hit first;
+    (void)sam_first(&self->corpus, pick_pattern(self), &found, &first);
+}
+
+static void find_all(asker *self) {
+    sam_hits hits = {0};
+    (void)sam_find(&self->corpus, pick_pattern(self), &hits);
+    sam_release(&env, hits.items);
+}
+
+static void find_followers(asker *self) {
+    bool found;
+    sam_followers followers = {0};
+    (void)sam_is_suffix(&self->corpus, pick_pattern(self), &found);
+    (void)sam_next(&self->corpus, pick_pattern(self), &followers);
+    sam_release(&env, followers.items);
+}
+
+static void list_rows(asker *self) {
+    sam_text patterns[3];
+    for (size_t i = 0; i < 3; i++)
+        patterns[i] = pick_pattern(self);
+    const sam_term terms[] = {{pick_column(self), 1, patterns}, {SAM_ANY_COLUMN, 2, patterns + 1}};
+    size_t used = 1 + random_below(&self->seed, 2);
+    sam_ids ids = {0};
+    uint64_t bound;
+    bool exact = true;
+    if (!sam_rows_look_up(&self->lister, self->part, terms, used, &bound) && bound > 0)
+        (void)sam_rows_list(&self->lister, terms, used, &ids, &exact);
+    sam_release(&env, ids.items);
+}
+
+static void tally_rows(asker *self) {
+    sam_probe probe;
+    sam_tally rows = {0};
+    if (!sam_probe_part(self->part, pick_pattern(self), SAM_UTF8, &probe))
+        (void)sam_rows_tally(&probe, pick_column(self), &self->lister, &rows);
+    sam_release(&env, rows.items);
+}
+
+static void match(asker *self) {
+    sam_bytes text = {0};
+    for (int i = 0; i < 3; i++) {
+        sam_text piece = pick_text(self->texts, &self->seed, i ? MAX_PATTERN : MATCHED_BYTES);
+        insist(!sam_bytes_append(&env, &text, piece.bytes, piece.size));
+    }
+    sam_matches matches = {0};
+    sam_stretch longest;
+    if (!sam_match(&self->corpus, sam_text_of(&text), random_below(&self->seed, 2), &matches) &&
+        !sam_longest_match(&env, &matches, matches.size / 3, matches.size, &longest))
+        insist(longest.length == 0 || longest.start + longest.length <= matches.size);
+    sam_matches_free(&env, &matches);
+    sam_release(&env, text.items);
+}
+
+static void kill_row(asker *self) {
+    uint32_t value = random_below(&self->seed, (uint32_t)self->texts->values.count);
+    (void)sam_part_kill(self->part, self->texts->values.items[value].label.id);
+}
+
+static void digest_dead(asker *self) {
+    uint64_t digest;
+    (void)sam_dead_digest(&self->part->dead, self->part->automaton, &digest);
+}
+
+/* Only a few for each input, which keeps runs short. */
+static void ask_questions(sam_part *part, const sam_texts *texts, uint64_t seed) {
+    static void (*const questions[])(asker *) = {
+        count_hits, count_rows, find_first, find_all, find_followers, list_rows,  tally_rows,
+        match,      match,      kill_row,   kill_row, kill_row,       digest_dead};
+    asker self = {.part = part, .corpus = {&env, SAM_UTF8, &part, 1}, .texts = texts, .seed = seed};
+    for (int i = 0; i < QUESTIONS; i++)
+        questions[random_below(&self.seed, sizeof questions / sizeof *questions)](&self);
+    sam_lister_free(&env, &self.lister);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    input from = {bytes, size};
+    uint32_t which = take(&from, 1) % SHAPES;
+    sample *real = &samples[which];
+    if (!real->image.items)
+        make_sample(&shapes[which], real);
+    uint64_t seed = take(&from, 2) * 0x9E3779B97F4A7C15U;
+    uint32_t mode = take(&from, 1);
+    env.cpu = mode % 2 ? sam_cpu_features() : 0;
+
+    uint32_t count = (uint32_t)(real->image.count / SAM_PAGE_WORDS);
+    uint64_t *words = malloc((size_t)count * PAGE_BYTES);
+    pager source = {words, calloc(count, sizeof(uint64_t *)), count, ~take(&from, 1) & 0xFF,
+                    mode / 2 * 4};
+    insist(words && source.pages);
+    memcpy(words, real->image.items, (size_t)count * PAGE_BYTES);
+    while (from.size >= CHANGE_BYTES)
+        change_word(&real->image, words, &from);
+
+    sam_part part = {.env = &env, .totals = real->texts.totals};
+    sam_pages pages = {(const uint64_t *const *)source.pages, count, fetch, &source};
+    if (!sam_packed_open(&env, pages, &part.automaton))
+        ask_questions(&part, &real->texts, seed);
+    sam_part_free(&part);
+    drop_pages(&source);
+    free(source.pages);
+    free(words);
+    return 0;
+}
