@@ -1,0 +1,224 @@
+/* The online and the packed form are the same automaton, in memory and read page by page. */
+#include "automaton/online.h"
+#include "base/sort.h"
+#include "occurrences.h"
+#include "packed/pack.h"
+#include "packed/packed.h"
+#include "samples.h"
+
+typedef struct {
+    sam_env *env;
+    sam_texts texts;
+    sam_automaton *online, *packed;
+    uint32_t *by_length;
+    sam_state *twins; /* by online state; an empty range until a transition has led there */
+    sam_transitions online_edges, packed_edges;
+    sam_ids online_list, packed_list;
+    /* When paged, only one page is in memory, and the next overwrites it. */
+    sam_words image;
+    const uint64_t **pages;
+    uint32_t resident;
+    uint64_t page[SAM_PAGE_WORDS];
+} pair;
+
+static bool same_transitions(pair *self, uint32_t number) {
+    sam_state twin = self->twins[number];
+    REQUIRE(!sam_sorted_transitions(self->online, sam_numbered_state(number), &self->online_edges));
+    REQUIRE(!sam_sorted_transitions(self->packed, twin, &self->packed_edges));
+    REQUIRE(self->online_edges.count == self->packed_edges.count);
+    for (size_t i = 0; i < self->online_edges.count; i++) {
+        sam_transition edge = self->packed_edges.items[i];
+        sam_state *target = &self->twins[sam_state_number(self->online_edges.items[i].target)];
+        REQUIRE(edge.symbol == self->online_edges.items[i].symbol);
+        REQUIRE(target->high == 0 || sam_same_state(*target, edge.target));
+        *target = edge.target;
+        sam_state stepped = twin;
+        REQUIRE(self->packed->form->step(self->packed, &stepped, (uint32_t)edge.symbol));
+        REQUIRE(sam_same_state(stepped, edge.target));
+        if (i + 1 < self->online_edges.count &&
+            self->online_edges.items[i + 1].symbol == edge.symbol + 1)
+            continue;
+        stepped = twin;
+        REQUIRE(!self->packed->form->step(self->packed, &stepped, (uint32_t)edge.symbol + 1));
+        REQUIRE(sam_same_state(stepped, twin));
+    }
+    return true;
+}
+
+static bool same_link(pair *self, uint32_t number) {
+    sam_state state = sam_numbered_state(number);
+    sam_state twin = self->twins[number];
+    REQUIRE(self->online->form->link(self->online, &state) ==
+            self->packed->form->link(self->packed, &twin));
+    return sam_same_state(self->twins[sam_state_number(state)], twin);
+}
+
+static bool lists_agree(const pair *self) {
+    REQUIRE(self->online_list.count == self->packed_list.count);
+    for (size_t i = 0; i < self->online_list.count; i++)
+        REQUIRE(self->online_list.items[i] == self->packed_list.items[i]);
+    return true;
+}
+
+static bool same_occurrences(pair *self, uint32_t number) {
+    sam_state state = sam_numbered_state(number);
+    REQUIRE(list_ends(self->online, &self->texts, state, &self->online_list));
+    REQUIRE(list_ends(self->packed, &self->texts, self->twins[number], &self->packed_list));
+    REQUIRE(lists_agree(self));
+    REQUIRE(list_values(self->online, state, &self->online_list));
+    REQUIRE(list_values(self->packed, self->twins[number], &self->packed_list));
+    return lists_agree(self);
+}
+
+/* Listing every state's occurrences is quadratic, so a large automaton lists those of its shortest
+ * states and of a sample of the rest. */
+static bool same_states(pair *self) {
+    enum { ALWAYS_LISTED = 200000, SAMPLE = 10000 };
+    uint64_t seed = 1;
+    uint64_t listed = 0;
+    uint32_t states = (uint32_t)self->online->state_count;
+    self->twins[0] = self->packed->start;
+    for (uint32_t i = 0; i < states; i++) {
+        uint32_t number = self->by_length[i];
+        uint32_t count = self->online->form->count(self->online, sam_numbered_state(number));
+        REQUIRE(count == self->packed->form->count(self->packed, self->twins[number]));
+        REQUIRE(same_transitions(self, number));
+        REQUIRE(number == 0 || same_link(self, number));
+        listed += count;
+        if (listed < ALWAYS_LISTED || (uint64_t)random_below(&seed, states) * count < SAMPLE)
+            REQUIRE(same_occurrences(self, number));
+    }
+    return true;
+}
+
+static bool twins_differ(pair *self) {
+    sam_ids *keys = &self->packed_list;
+    keys->count = 0;
+    for (size_t i = 0; i < self->online->state_count; i++)
+        REQUIRE(
+            !SAM_PUSH(self->env, keys, (int64_t)self->twins[i].low << 32 | self->twins[i].high));
+    REQUIRE(!sam_sort_distinct(self->env, keys));
+    return keys->count == self->online->state_count;
+}
+
+typedef struct {
+    sam_text text;
+    sam_encoding encoding;
+    size_t at;
+} spelling;
+
+static sam_status expect_symbol(void *context, uint32_t index, uint32_t symbol) {
+    spelling *self = context;
+    (void)index;
+    uint32_t expected = self->at < self->text.size
+                            ? sam_decode(self->text, &self->at, self->encoding)
+                            : SAM_NO_SYMBOL;
+    return symbol == expected ? SAM_OK : SAM_CORRUPT;
+}
+
+static bool same_values(pair *self) {
+    REQUIRE(self->packed->value_count == self->texts.values.count);
+    for (uint32_t value = 0; value < self->packed->value_count; value++) {
+        sam_label given = self->texts.values.items[value].label;
+        sam_label label = self->packed->form->label(self->packed, value);
+        spelling expected = {sam_texts_at(&self->texts, value), self->texts.encoding, 0};
+        REQUIRE(label.id == given.id && label.column == given.column);
+        REQUIRE(label.length == given.length && label.flags == given.flags);
+        REQUIRE(!sam_packed_spell(self->packed, value, expect_symbol, &expected));
+        REQUIRE(expected.at == expected.text.size);
+    }
+    return true;
+}
+
+static sam_status fetch_page(void *owner, uint32_t number) {
+    pair *self = owner;
+    self->pages[self->resident] = NULL;
+    self->resident = number;
+    self->pages[number] =
+        memcpy(self->page, self->image.items + (size_t)number * SAM_PAGE_WORDS, sizeof self->page);
+    return SAM_OK;
+}
+
+static bool open_paged(pair *self) {
+    REQUIRE(!sam_pack(self->env, &self->texts, &self->image, NULL));
+    uint32_t count = (uint32_t)(self->image.count / SAM_PAGE_WORDS);
+    self->pages = sam_allocate_zeroed(self->env, count, sizeof *self->pages);
+    REQUIRE(self->pages);
+    sam_pages pages = {
+        .pages = self->pages, .page_count = count, .fetch = fetch_page, .owner = self};
+    return sam_packed_open(self->env, pages, &self->packed) == SAM_OK;
+}
+
+static bool compare(pair *self, bool paged) {
+    REQUIRE(!sam_online_build(self->env, &self->texts, &self->online));
+    REQUIRE(paged ? open_paged(self) : !sam_packed_build(self->env, &self->texts, &self->packed));
+    REQUIRE(!sam_prepare(self->online) && !sam_prepare(self->packed));
+    REQUIRE(self->online->state_count == self->packed->state_count);
+    REQUIRE(self->online->transition_count == self->packed->transition_count);
+    REQUIRE(self->online->prefix_count == self->packed->prefix_count);
+    REQUIRE(!sam_graph_by_length(sam_online_graph(self->online), &self->by_length));
+    self->twins = sam_allocate_zeroed(self->env, self->online->state_count, sizeof *self->twins);
+    REQUIRE(self->twins);
+    REQUIRE(same_states(self) && twins_differ(self) && same_values(self));
+    return sam_fault(self->packed, SAM_OK) == SAM_OK;
+}
+
+static bool isomorphic(sam_env *env, recipe how, bool paged, uint64_t *seed) {
+    pair self = {.env = env};
+    bool same = make_sample(env, how, seed, &self.texts) && compare(&self, paged);
+    sam_automaton_destroy(self.online);
+    sam_automaton_destroy(self.packed);
+    void *blocks[] = {self.by_length,          self.twins,
+                      self.online_edges.items, self.packed_edges.items,
+                      self.online_list.items,  self.packed_list.items,
+                      self.image.items,        (void *)self.pages};
+    for (size_t i = 0; i < SAM_COUNT_OF(blocks); i++)
+        sam_release(env, blocks[i]);
+    sam_texts_free(env, &self.texts);
+    return same;
+}
+
+static bool small_samples(sam_env *env, const void *unused) {
+    uint64_t seed = env->cpu;
+    (void)unused;
+    for (int round = 0; round < 200; round++) {
+        recipe how = round % 4 ? random_recipe(&seed, 8, 24) : random_recipe(&seed, 2, 300);
+        REQUIRE(isomorphic(env, how, round % 3 == 0, &seed));
+    }
+    return true;
+}
+
+typedef struct {
+    const char *name;
+    bool paged;
+    recipe how;
+} large_case;
+
+static bool large_sample(sam_env *env, const void *argument) {
+    const large_case *sample = argument;
+    uint64_t seed = env->cpu + 1;
+    return isomorphic(env, sample->how, sample->paged, &seed);
+}
+
+int main(void) {
+    static const large_case cases[] = {
+        {"one letter", false, {PERIODIC, 1, 70000, 'a', 1, SAM_UTF8, false}},
+        {"periodic rows", false, {PERIODIC, 6, 6000, 'a', 7, SAM_UTF8, true}},
+        {"Fibonacci", false, {FIBONACCI, 1, 30000, 'a', 2, SAM_UTF8, false}},
+        {"many rows", false, {RANDOM, 3000, 24, 'a', 4, SAM_UTF8, false}},
+        {"skewed rows", false, {SKEWED, 2000, 40, ' ', 90, SAM_UTF8, true}},
+        {"equal rows", false, {EQUAL_ROWS, 2000, 20, 'a', 3, SAM_UTF8, false}},
+        {"empty rows", false, {MOSTLY_EMPTY_ROWS, 20000, 3, 'a', 2, SAM_UTF8, true}},
+        {"the most 1-byte symbols", false, {EVERY_LETTER, 1, 5000, 0, 255, SAM_BYTES, false}},
+        {"the fewest 2-byte symbols", false, {EVERY_LETTER, 1, 5000, 0, 256, SAM_BYTES, false}},
+        {"skewed 2-byte symbols", false, {SKEWED, 100, 300, 0x4E00, 9000, SAM_UTF8, false}},
+        {"4-byte symbols", false, {EVERY_LETTER, 1, 68000, 0x10000, 65536, SAM_UTF8, false}},
+        {"paged rows", true, {SKEWED, 900, 16, 'a', 600, SAM_UTF8, true}},
+        {"paged Fibonacci", true, {FIBONACCI, 1, 7000, 'a', 2, SAM_UTF8, false}},
+    };
+    tally results = {0};
+    run_on_each_cpu(&results, "small samples", small_samples, NULL);
+    for (size_t i = 0; i < SAM_COUNT_OF(cases); i++)
+        run_on_each_cpu(&results, cases[i].name, large_sample, &cases[i]);
+    return finish(&results);
+}
