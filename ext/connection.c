@@ -2,7 +2,7 @@
 
 #include "base/bits.h"
 #include "text/symbol.h"
-#include "thread.h"
+#include "worker.h"
 
 #include <stdarg.h>
 
@@ -48,10 +48,10 @@ sam_connection *sam_connection_new(sqlite3 *db) {
     sam_connection *connection = sqlite3_malloc(sizeof *connection);
     if (!connection)
         return NULL;
-    *connection = (sam_connection){
-        .db = db,
-        .references = 1,
-        .env = {resize, release, affordable, interrupted, connection, sam_cpu_features(), 0}};
+    *connection = (sam_connection){.db = db,
+                                   .references = 1,
+                                   .env = {resize, release, affordable, interrupted, connection,
+                                           sam_cpu_features(), 0, sam_worker_run_halves}};
     sam_cache_init(&connection->cache, DEFAULT_CACHE_BYTES);
     return connection;
 }

@@ -16,12 +16,14 @@ typedef struct {
     unsigned references; /* one for each registration */
     sam_env env;
     sam_cache cache;
-    int threads; /* 0 until it is set or first asked for */
+    int threads;          /* 0 until it is set or first asked for */
+    bool threads_allowed; /* known to be, by the host */
     bool progress;
     uint64_t last_serial;
     int error_code;
     char *error;
     uint64_t refused_bytes; /* what the work that was last refused would have needed */
+    bool match_unclaimed;   /* MATCH is still SQLite's placeholder */
     /* sam_contains, for a table to offer as a constraint. */
     sam_sql_function contains;
     void *contains_data;

@@ -22,13 +22,14 @@ static bool is_loaded(sqlite3 *db) {
     sqlite3_stmt *statement = NULL;
     bool loaded = sqlite3_prepare_v2(db, "SELECT sam_version()", -1, &statement, NULL) == SQLITE_OK;
     sqlite3_finalize(statement);
-    /* Clears the error, which sqlite3_open would otherwise take for its own. */
-    return sqlite3_exec(db, "", NULL, NULL, NULL) == SQLITE_OK && loaded;
+    return loaded;
 }
 
 static sam_status register_all(sam_connection *connection) {
     SAM_TRY(sam_register_table(connection));
-    return sam_register_functions(connection);
+    SAM_TRY(sam_register_functions(connection));
+    /* Clears the errors of the probes, which sqlite3_open would otherwise take for its own. */
+    return sam_check(connection, sqlite3_exec(connection->db, "", NULL, NULL, NULL));
 }
 
 int sqlite3_sam_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {

@@ -1,8 +1,6 @@
 #define _DEFAULT_SOURCE /* nanosleep and _SC_NPROCESSORS_ONLN */
 #include "thread.h"
 
-#include "host.h"
-
 #ifdef _WIN32
 #include <process.h>
 #include <windows.h>
@@ -64,16 +62,4 @@ bool sam_thread_start(sam_thread *thread, void (*run)(void *), void *argument) {
     thread->run = run;
     thread->argument = argument;
     return spawn(thread);
-}
-
-/* A host configured for one thread cannot be asked so, but its mutexes are all one dummy. */
-bool sam_host_allows_threads(void) {
-    if (!sqlite3_threadsafe())
-        return false;
-    sqlite3_mutex *one = sqlite3_mutex_alloc(SQLITE_MUTEX_FAST);
-    sqlite3_mutex *other = sqlite3_mutex_alloc(SQLITE_MUTEX_FAST);
-    bool real = one && other && one != other;
-    sqlite3_mutex_free(one);
-    sqlite3_mutex_free(other);
-    return real;
 }

@@ -25,7 +25,4 @@ void sam_thread_join(sam_thread *thread);
 void sam_sleep_briefly(void);
 int sam_core_count(void);
 
-/* Whether the host lets other threads call its allocator. */
-bool sam_host_allows_threads(void);
-
 #endif

@@ -166,6 +166,8 @@ static sam_status find_table(sam_handle *handle, const char *name) {
             connection, sqlite3_bind_pointer(handle->keeper, 1, &table, SAM_TABLE_POINTER, NULL));
     if (!status && handle->keeper)
         status = sam_sql_step(connection, handle->keeper, &has_row);
+    if (status && sam_error_code(connection, status) == SQLITE_ERROR && handle->keeper)
+        status = SAM_OK; /* another kind of table took the pointer for its own sort of query */
     SAM_TRY(status);
     if (!has_row || !table || sqlite3_stricmp(table->name, name) != 0)
         return SAM_FAIL(connection, SQLITE_ERROR,

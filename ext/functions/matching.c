@@ -23,14 +23,17 @@ typedef struct {
     uint32_t symbol; /* the one that the row's stretch ends with */
     /* For sam_overlaps: */
     sam_ruler folded_ruler;
-    bool located, found;
-    sam_hit place;
+    sam_locator locator;
+    uint64_t serial; /* of the source that the locator has followed */
+    bool located;
+    sam_first_so_far place;
 } matched;
 
 static void free_matched(sam_env *env, matched *self) {
     sam_ruler_free(env, &self->ruler);
     sam_ruler_free(env, &self->folded_ruler);
     sam_release(env, self->folded.items);
+    sam_release(env, self->locator.matchers.items);
     sam_matches_free(env, &self->matches);
 }
 
@@ -187,10 +190,16 @@ static sam_status overlaps_next(sam_rows *rows, bool *found) {
 
 /* The first place, so that the answer does not depend on how the rows are stored. */
 static sam_status locate(sam_rows *rows, matched *self) {
-    sam_text stretch = sam_ruler_slice(&self->folded_ruler, start_symbol(self),
-                                       self->matches.lengths[self->symbol]);
-    SAM_TRY(sam_source_resume(&rows->call.source));
-    SAM_TRY(sam_first(&rows->call.source.corpus, stretch, &self->found, &self->place));
+    sam_source *source = &rows->call.source;
+    const sam_ruler *ruler = &self->folded_ruler;
+    SAM_TRY(sam_source_resume(source));
+    if (self->serial != source->serial)
+        self->locator.matchers.count = 0;
+    self->serial = source->serial;
+    SAM_TRY(sam_locate(&self->locator, &source->corpus, ruler->text,
+                       sam_ruler_at_symbol(ruler, start_symbol(self)).byte,
+                       sam_ruler_at_symbol(ruler, self->symbol + 1).byte,
+                       self->matches.lengths[self->symbol], &self->place));
     self->located = true;
     return SAM_OK;
 }
@@ -212,7 +221,8 @@ static sam_status overlaps_column(sam_rows *rows, int column) {
     default:
         if (!self->located)
             SAM_TRY(locate(rows, self));
-        return self->found ? sam_return_hit(rows, self->place, column - FIRST_OF_PLACE) : SAM_OK;
+        return self->place.found ? sam_return_hit(rows, self->place.hit, column - FIRST_OF_PLACE)
+                                 : SAM_OK;
     }
 }
 

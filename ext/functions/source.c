@@ -21,7 +21,7 @@ static sam_held *remembered(sqlite3_context *context, int index, const sam_texts
 }
 
 static void remember(sqlite3_context *context, int index, sam_held *held) {
-    if (context && held->texts.bytes.count > SHORT_ARGUMENT) {
+    if (context && held && held->texts.bytes.count > SHORT_ARGUMENT) {
         held->entry.pins++;
         sqlite3_set_auxdata(context, index, held, sam_held_unpin);
     }
@@ -106,9 +106,9 @@ static sam_status read_rows(sam_source *source, sam_texts *folded, sam_texts *un
                                 : sam_pack_memory(expected)));
     SAM_TRY(sam_reader_seek(reader, INT64_MIN));
     while (reader->on_row) {
-        SAM_TRY(sam_reader_collect(reader, source->folding, false, folded));
+        SAM_TRY(sam_reader_collect(reader, source->folding, false, folded, NULL));
         if (source->folding)
-            SAM_TRY(sam_reader_collect(reader, 0, false, unfolded));
+            SAM_TRY(sam_reader_collect(reader, 0, false, unfolded, NULL));
         SAM_TRY(sam_reader_next(reader));
     }
     SAM_TRY(SAM_TRIM(env, &folded->bytes));

@@ -4,40 +4,68 @@
 #include "table/cursor.h"
 #include "text/fold.h"
 
-static sam_status test_match(sqlite3_context *context, const sam_table *table,
+/* match(pattern, column) is how SQLite calls column MATCH pattern when the cursor did not take it.
+ */
+enum { PATTERN, SUBJECT };
+
+static sam_status test_match(sqlite3_context *context, sam_env *env, unsigned folding,
                              sqlite3_value **values, sam_bytes *pattern, sam_bytes *scratch) {
-    sam_cursor *cursor = sqlite3_value_pointer(values[1], SAM_CURSOR_POINTER);
+    sam_cursor *cursor = sqlite3_value_pointer(values[SUBJECT], SAM_CURSOR_POINTER);
     sam_text text;
     bool holds = false;
-    if (sqlite3_value_type(values[0]) == SQLITE_NULL ||
-        (!cursor && sqlite3_value_type(values[1]) == SQLITE_NULL))
+    if (sqlite3_value_type(values[PATTERN]) == SQLITE_NULL ||
+        (!cursor && sqlite3_value_type(values[SUBJECT]) == SQLITE_NULL))
         return SAM_OK;
-    SAM_TRY(sam_value_text(values[0], &text));
-    SAM_TRY(sam_fold(table->env, text, table->options.folding, pattern));
+    SAM_TRY(sam_value_text(values[PATTERN], &text));
+    SAM_TRY(sam_fold(env, text, cursor ? cursor->table->options.folding : folding, pattern));
     if (cursor) {
-        SAM_TRY(sam_cursor_read(cursor, &holds));
+        SAM_TRY(sam_table_explain(cursor->table, sam_cursor_read(cursor, &holds)));
         if (holds)
             SAM_TRY(sam_row_holds(&cursor->reader, SAM_ANY_COLUMN, sam_text_of(pattern), scratch,
                                   &holds));
     } else {
-        SAM_TRY(sam_value_text(values[1], &text));
-        SAM_TRY(sam_text_holds(table, text, sam_text_of(pattern), scratch, &holds));
+        SAM_TRY(sam_value_text(values[SUBJECT], &text));
+        SAM_TRY(sam_text_holds(env, folding, text, sam_text_of(pattern), scratch, &holds));
     }
     sqlite3_result_int(context, holds);
     return SAM_OK;
 }
 
-/* column MATCH pattern, where SQLite could not hand it to the cursor. It comes as match(pattern,
- * column). */
-static void match_function(sqlite3_context *context, int count, sqlite3_value **values) {
-    const sam_table *table = sqlite3_user_data(context);
+static void match(sqlite3_context *context, sam_connection *connection, unsigned folding,
+                  sqlite3_value **values) {
     sam_bytes pattern = {0};
     sam_bytes scratch = {0};
+    sam_status status = test_match(context, &connection->env, folding, values, &pattern, &scratch);
+    sam_release(&connection->env, pattern.items);
+    sam_release(&connection->env, scratch.items);
+    sam_report_to_function(connection, status, "sam", context);
+}
+
+static void match_function(sqlite3_context *context, int count, sqlite3_value **values) {
+    const sam_table *table = sqlite3_user_data(context);
     (void)count;
-    sam_status status = test_match(context, table, values, &pattern, &scratch);
-    sam_release(table->env, pattern.items);
-    sam_release(table->env, scratch.items);
-    sam_report_to_function(table->connection, sam_table_explain(table, status), "sam", context);
+    match(context, table->connection, table->options.folding, values);
+}
+
+#define WRONG_CONTEXT "unable to use function "
+
+/* Does what SQLite's own placeholders do. */
+static void refuse(sqlite3_context *context, const char *name) {
+    char message[80];
+    sqlite3_snprintf(sizeof message, message, WRONG_CONTEXT "%s in the requested context", name);
+    sqlite3_result_error(context, message, -1);
+}
+
+/* SQLite does not offer column NOT MATCH pattern to the column's table, so the value says how it
+ * folds. */
+static void any_match_function(sqlite3_context *context, int count, sqlite3_value **values) {
+    unsigned folding = sqlite3_value_subtype(values[SUBJECT]) - SAM_COLUMN_SUBTYPE;
+    (void)count;
+    if (folding <= (SAM_FOLD_CASE | SAM_FOLD_DIACRITICS) ||
+        sqlite3_value_type(values[SUBJECT]) == SQLITE_NULL)
+        match(context, sqlite3_user_data(context), folding, values);
+    else
+        refuse(context, "MATCH");
 }
 
 typedef struct {
@@ -151,9 +179,62 @@ static void snippet_function(sqlite3_context *context, int count, sqlite3_value 
     mark(context, count, values, true);
 }
 
+static void highlight_placeholder(sqlite3_context *context, int count, sqlite3_value **values) {
+    (void)count;
+    (void)values;
+    refuse(context, "highlight");
+}
+
+static void snippet_placeholder(sqlite3_context *context, int count, sqlite3_value **values) {
+    (void)count;
+    (void)values;
+    refuse(context, "snippet");
+}
+
+/* Whether a call reaches only a placeholder, and not a function of the application's. */
+static sam_status is_placeholder(sam_connection *connection, const char *name, int count,
+                                 bool *placeholder) {
+    sam_status status =
+        sam_sql_exec(connection, "SELECT %s(0%.*s)", name, 2 * (count - 1), ",0,0,0,0,0,0");
+    bool refused = sam_error_code(connection, status) == SQLITE_ERROR;
+    *placeholder = refused && strncmp(connection->error, WRONG_CONTEXT, strlen(WRONG_CONTEXT)) == 0;
+    return status == SAM_HOST ? SAM_OK : status;
+}
+
+/* SQLite's placeholders are not innocuous, so with trusted_schema=OFF no view could use them. Those
+ * for an exact number of arguments come first, and any table still overloads them by name. */
+static sam_status declare(sam_connection *connection, const char *name, int required,
+                          sam_sql_function placeholder) {
+    SAM_TRY(sam_check(connection, sqlite3_overload_function(connection->db, name, -1)));
+    for (int count = required; count <= required + 1; count++) {
+        bool unclaimed;
+        SAM_TRY(is_placeholder(connection, name, count, &unclaimed));
+        int code = unclaimed ? sqlite3_create_function(connection->db, name, count,
+                                                       SQLITE_UTF8 | SQLITE_INNOCUOUS, NULL,
+                                                       placeholder, NULL, NULL)
+                             : SQLITE_OK;
+        if (code != SQLITE_BUSY)
+            SAM_TRY(sam_check(connection, code));
+    }
+    return SAM_OK;
+}
+
+void sam_offer_match(sam_connection *connection) {
+    if (!connection->match_unclaimed)
+        return;
+    connection->references++;
+    connection->match_unclaimed =
+        sqlite3_create_function_v2(
+            connection->db, "match", 2, SQLITE_UTF8 | SQLITE_INNOCUOUS | SQLITE_SUBTYPE, connection,
+            any_match_function, NULL, NULL, sam_connection_release) != SQLITE_OK;
+}
+
 sam_status sam_declare_auxiliaries(sam_connection *connection) {
-    SAM_TRY(sam_check(connection, sqlite3_overload_function(connection->db, "highlight", -1)));
-    return sam_check(connection, sqlite3_overload_function(connection->db, "snippet", -1));
+    SAM_TRY(declare(connection, "highlight", 4, highlight_placeholder));
+    SAM_TRY(declare(connection, "snippet", 6, snippet_placeholder));
+    SAM_TRY(is_placeholder(connection, "match", 2, &connection->match_unclaimed));
+    sam_offer_match(connection);
+    return SAM_OK;
 }
 
 int sam_table_find_function(sqlite3_vtab *vtab, int count, const char *name,

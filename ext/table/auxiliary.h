@@ -8,6 +8,10 @@
 /* Makes sure that SQLite knows the names. */
 sam_status sam_declare_auxiliaries(sam_connection *connection);
 
+/* Replaces SQLite's placeholder for MATCH, so that NOT MATCH works. That cannot be done while any
+ * statement runs, as in SELECT load_extension(), so it is tried again whenever one is prepared. */
+void sam_offer_match(sam_connection *connection);
+
 int sam_table_find_function(sqlite3_vtab *vtab, int count, const char *name,
                             sam_sql_function *function, void **data);
 

@@ -5,28 +5,23 @@
 #include "packed/pack.h"
 #include "table/progress.h"
 #include "table/reader.h"
-#include "thread.h"
-
-#include <stdatomic.h>
+#include "worker.h"
 
 enum {
     MAX_PACKING_BYTES = 640 << 20, /* over all workers, unless one alone needs more */
-    LONG_WORK = 1 << 20,           /* less is packed on this thread, and shows no bar */
-    STEPS_PER_PACKED_ROW = 3       /* against one for reading it */
+    LONG_WORK = 1 << 20,           /* less shows no bar */
+    MIN_WORKER_WEIGHT = 1 << 16,
+    STEPS_PER_PACKED_ROW = 3 /* against one for reading it */
 };
 
-/* One segment on its way. While a worker has it, this thread touches only the two flags. */
+/* One segment on its way. While its worker runs, this thread touches only `next` and `memory`. */
 typedef struct job {
     struct job *next;
-    sam_env env;
     sam_texts texts;
     sam_record record;
     sam_words image, hashes;
-    sam_status status;
     uint64_t memory;
-    sam_thread thread;
-    bool threaded;
-    atomic_bool done, cancelled;
+    sam_worker worker;
 } job;
 
 typedef struct {
@@ -37,52 +32,35 @@ typedef struct {
     job *oldest, *newest; /* those launched, in order */
     int running;
     uint64_t memory;
+    uint64_t launched_weight;
     sam_progress progress;
 } builder;
 
-static void pack(void *argument) {
-    job *self = argument;
+static sam_status pack(sam_env *env, void *context, uint32_t half) {
+    job *self = context;
+    (void)half;
     self->record.digest = sam_texts_digest(&self->texts);
-    self->status = sam_pack(&self->env, &self->texts, &self->image, NULL);
-    sam_texts_free(&self->env, &self->texts);
-    if (!self->status) {
-        self->record.states = self->image.items[SAM_FIELD_STATES];
-        self->record.transitions = self->image.items[SAM_FIELD_TRANSITIONS];
-        self->status = sam_image_seal(&self->env, &self->image, &self->record, &self->hashes);
-    }
-    atomic_store(&self->done, true);
-}
-
-static bool is_cancelled(void *host) {
-    return atomic_load(&((job *)host)->cancelled);
-}
-
-static bool already_afforded(void *host, uint64_t size) {
-    (void)host;
-    (void)size;
-    return true;
+    SAM_TRY(sam_pack(env, &self->texts, &self->image, NULL));
+    sam_texts_free(env, &self->texts);
+    self->record.states = self->image.items[SAM_FIELD_STATES];
+    self->record.transitions = self->image.items[SAM_FIELD_TRANSITIONS];
+    return sam_image_seal(env, &self->image, &self->record, &self->hashes);
 }
 
 static void discard(sam_env *env, job *self) {
     if (!self)
         return;
-    atomic_store(&self->cancelled, true);
-    if (self->threaded)
-        sam_thread_join(&self->thread);
+    sam_worker_cancel(&self->worker);
     sam_texts_free(env, &self->texts);
     sam_release(env, self->image.items);
     sam_release(env, self->hashes.items);
     sam_release(env, self);
 }
 
-/* Waits for the oldest job, and hands it over unless the wait is interrupted. */
+/* Waits for the oldest job, and hands it over if it went well. */
 static sam_status take_oldest(builder *self, job **out) {
-    sam_env *env = self->table->env;
     job *oldest = self->oldest;
-    while (!atomic_load(&oldest->done)) {
-        sam_sleep_briefly();
-        SAM_TRY(sam_tick(env, 1 << 14));
-    }
+    SAM_TRY(sam_worker_wait(self->table->env, &oldest->worker));
     self->oldest = oldest->next;
     self->running--;
     self->memory -= oldest->memory;
@@ -92,8 +70,7 @@ static sam_status take_oldest(builder *self, job **out) {
 
 /* Stores a finished job, if there is one and `status` is good, and frees it. */
 static sam_status store(builder *self, job *finished, sam_status status) {
-    if (finished && !status)
-        status = finished->status;
+
     if (finished && !status) {
         finished->record.number = self->manifest->next_number++;
         status =
@@ -112,9 +89,9 @@ static sam_status store_oldest(builder *self) {
     return store(self, finished, status);
 }
 
-static void start(builder *self, job *next, bool is_last) {
-    sam_connection *connection = self->table->connection;
-    next->env = connection->env;
+/* A job that would run alone stays on this thread, which can split it. */
+static sam_status start(builder *self, job *next, bool is_last) {
+    uint64_t weight = sam_weight(&next->record.totals);
     if (self->oldest)
         self->newest->next = next;
     else
@@ -122,17 +99,12 @@ static void start(builder *self, job *next, bool is_last) {
     self->newest = next;
     self->running++;
     self->memory += next->memory;
-    if (!(is_last && self->running == 1) && sam_weight(&next->record.totals) >= LONG_WORK / 16 &&
-        sam_thread_limit(connection) > 1 && sam_host_allows_threads()) {
-        next->env.host = next;
-        next->env.interrupted = is_cancelled;
-        next->env.affordable = already_afforded;
-        next->threaded = sam_thread_start(&next->thread, pack, next);
-    }
-    if (!next->threaded) {
-        next->env = connection->env;
-        pack(next);
-    }
+    self->launched_weight += weight;
+    bool alone = self->running == 1 && (is_last || next->memory > MAX_PACKING_BYTES / 2);
+    if (!alone && weight >= MIN_WORKER_WEIGHT &&
+        sam_worker_start(self->table->connection, &next->worker, pack, next))
+        return SAM_OK;
+    return pack(self->table->env, next, 0);
 }
 
 /* Work that is running has not yet taken all its memory, so it is counted in full. */
@@ -154,12 +126,11 @@ static sam_status launch(builder *self, bool is_last) {
     SAM_TRY(sam_afford(self->table->env, sam_pack_memory(&texts->totals)));
     /* The next job starts before the finished one is written, so no worker waits for the disk. */
     job *finished = NULL;
-    if (self->running > 0 &&
-        (self->running >= sam_thread_limit(self->table->connection) || !self->oldest->threaded))
+    if (self->running > 0 && (self->running >= sam_thread_limit(self->table->connection) ||
+                              !self->oldest->worker.running))
         SAM_TRY(take_oldest(self, &finished));
     self->filling = NULL;
-    start(self, next, is_last);
-    return store(self, finished, SAM_OK);
+    return store(self, finished, start(self, next, is_last));
 }
 
 static sam_status add_row(builder *self) {
@@ -171,14 +142,10 @@ static sam_status add_row(builder *self) {
     job *filling = self->filling;
     if (!filling)
         return SAM_NOMEM;
-    SAM_TRY(sam_reader_collect(&self->reader, table->options.folding, true, &filling->texts));
-    for (int column = 0; column < table->options.column_count && table->options.folding; column++) {
-        sam_text text;
-        SAM_TRY(sam_value_text(sam_reader_value(&self->reader, column), &text));
-        filling->record.spelling = sam_hash(text.bytes, text.size, filling->record.spelling);
-    }
+    SAM_TRY(sam_reader_collect(&self->reader, table->options.folding, true, &filling->texts,
+                               &filling->record.spelling));
     self->progress.visible |=
-        sam_weight(&filling->texts.totals) >= LONG_WORK || self->progress.done >= LONG_WORK / 16;
+        self->launched_weight + sam_weight(&filling->texts.totals) >= LONG_WORK;
     sam_progress_advance(&self->progress, 1);
     return SAM_OK;
 }

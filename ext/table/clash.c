@@ -1,5 +1,6 @@
 #include "table/clash.h"
 
+#include "base/bits.h"
 #include "table/token.h"
 
 #include <string.h>
@@ -45,11 +46,21 @@ static void append_new_value(sqlite3_str *sql, const sam_content_column *column)
         sqlite3_str_appendf(sql, "new.\"%w\"", column->name);
 }
 
+static bool compares(sam_token token) {
+    static const char *const operators[] = {"=",       "<",    ">",      "IS",  "IN",
+                                            "BETWEEN", "CASE", "nullif", "min", "max"};
+    for (size_t i = 0; i < SAM_COUNT_OF(operators); i++)
+        if (sam_token_is(token, operators[i]))
+            return true;
+    return false;
+}
+
 /* Marks the columns that an expression names as involved, and in `named` if that is not NULL. */
 static sam_status find_columns(const writer *self, fragment expression, bool *named) {
     sam_token token = sam_next_token(expression.start);
     for (; token.kind != SAM_TOKEN_END && token.start < expression.end;
          token = sam_next_token(token.end)) {
+        self->out->uncertain |= named && compares(token);
         if (token.kind == SAM_TOKEN_OTHER || *token.start == '\'')
             continue;
         char *name = sam_token_name(token);
@@ -75,6 +86,7 @@ static sam_status append_expression(const writer *self, fragment key, const char
                         size_of(key), key.start, collation, size_of(key), key.start);
     for (size_t i = 0; !status && i < content->columns.count; i++) {
         if (named[i]) {
+            self->out->uncertain |= content->columns.items[i].name == content->integer_key;
             sqlite3_str_appendall(self->condition, ", ");
             append_new_value(self->condition, &content->columns.items[i]);
             sqlite3_str_appendf(self->condition, " AS \"%w\"", content->columns.items[i].name);
@@ -161,6 +173,28 @@ static sam_status add_key(const sam_content *content, const sam_unique_index *in
     return sam_str_finish(table->connection, self.condition, &key->condition);
 }
 
+/* Generated columns may use each other, so all their expressions are taken together. */
+static sam_status judge_generated(const sam_content *content, sam_clashes *out) {
+    sam_clashes used = {
+        .involved = sam_allocate_zeroed(content->table->env, content->columns.count, sizeof(bool))};
+    writer self = {.content = content, .out = &used};
+    sam_status status = used.involved ? SAM_OK : SAM_NOMEM;
+    for (sam_token token = sam_next_token(content->sql); !status && token.kind != SAM_TOKEN_END;
+         token = sam_next_token(token.end)) {
+        if (sam_token_is(token, "AS")) {
+            self.next_key = sam_next_token(token.end).end;
+            status = find_columns(&self, take_key(&self), NULL);
+        }
+    }
+    for (size_t i = 0; !status && i < content->columns.count; i++) {
+        const sam_content_column *column = &content->columns.items[i];
+        out->uncertain |=
+            used.involved[i] && (column->fallback || column->name == content->integer_key);
+    }
+    sam_clashes_free(&used);
+    return status;
+}
+
 sam_status sam_clashes_read(const sam_content *content, sam_clashes *out) {
     *out = (sam_clashes){
         .involved = sam_allocate_zeroed(content->table->env, content->columns.count, sizeof(bool))};
@@ -170,7 +204,9 @@ sam_status sam_clashes_read(const sam_content *content, sam_clashes *out) {
         SAM_TRY(add_key(content, &content->unique.items[i], out));
     if (!content->id_is_rowid && (content->rowid || content->integer_key))
         SAM_TRY(add_key(content, NULL, out));
-    return SAM_OK;
+    for (size_t i = 0; i < content->columns.count; i++)
+        out->involves_generated |= out->involved[i] && content->columns.items[i].generated;
+    return out->involves_generated ? judge_generated(content, out) : SAM_OK;
 }
 
 void sam_clashes_free(sam_clashes *clashes) {

@@ -14,6 +14,10 @@ typedef struct {
 typedef struct {
     SAM_VECTOR(sam_clash) keys;
     bool *involved; /* by content column: a change to it can cause a clash */
+    bool involves_generated;
+    /* A key's value for the new row may differ from what a BEFORE trigger can work out: it depends
+     * on a rowid or a default not yet filled in, or on a column's affinity. */
+    bool uncertain;
 } sam_clashes;
 
 /* The caller frees `out`, even after a failure. */

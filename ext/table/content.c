@@ -21,7 +21,7 @@ static sam_status copy_column(sqlite3_stmt *row, int column, char **out) {
 
 typedef struct {
     sam_content *content;
-    bool found, without_rowid;
+    bool without_rowid;
 } kind_reader;
 
 static sam_status read_kind(void *context, sqlite3_stmt *row) {
@@ -38,8 +38,7 @@ static sam_status read_kind(void *context, sqlite3_stmt *row) {
     for (; token.kind != SAM_TOKEN_END; token = sam_next_token(token.end))
         self->without_rowid =
             sam_token_is(token, "WITHOUT") || (self->without_rowid && !sam_token_is(token, ")"));
-    self->found = true;
-    return SAM_OK;
+    return self->content->sql ? SAM_OK : copy_column(row, 0, &self->content->sql);
 }
 
 /* A default as an expression. One that is a single name, bare or quoted, stands for that text. */
@@ -77,7 +76,9 @@ static sam_status read_index(void *context, sqlite3_stmt *row) {
     sam_content *content = context;
     const char *origin;
     SAM_TRY(sam_column_string(row, ORIGIN, &origin));
-    content->has_index = true;
+    const char *name;
+    SAM_TRY(sam_column_string(row, NAME, &name));
+    content->has_pin |= strncmp(name, SAM_PIN_PREFIX, strlen(SAM_PIN_PREFIX)) == 0;
     content->has_key_index |= strcmp(origin, "pk") == 0;
     if (!sqlite3_column_int(row, UNIQUE))
         return SAM_OK;
@@ -90,12 +91,12 @@ static sam_status read_schema(sam_content *content, bool *without_rowid) {
     const sam_table *table = content->table;
     sam_connection *connection = table->connection;
     const char *name = table->options.content;
-    kind_reader kind = {content, false, false};
+    kind_reader kind = {content, false};
     SAM_TRY(sam_sql_each(connection, read_kind, &kind,
                          "SELECT sql FROM \"%w\".sqlite_schema WHERE name = %Q COLLATE NOCASE AND "
                          "type IN ('table', 'view')",
                          table->schema, name));
-    if (!kind.found)
+    if (!content->sql)
         return SAM_FAIL(
             connection, SQLITE_ERROR,
             "no such table \"%w\" in schema \"%w\" for index \"%w\"; if it was renamed or dropped, "
@@ -112,6 +113,12 @@ static sam_status need_column(const sam_content *content, const char *name) {
     const sam_table *table = content->table;
     if (sam_content_column_named(content, name))
         return SAM_OK;
+    /* A file imported with the wrong separator or encoding has its whole header as one name. */
+    for (size_t i = 0; i < content->columns.count && !table->created; i++)
+        if (strstr(content->columns.items[i].name, name))
+            return SAM_FAIL(table->connection, SQLITE_ERROR,
+                            "no such column \"%w\" in table \"%w\", which has one named \"%w\"",
+                            name, table->options.content, content->columns.items[i].name);
     return SAM_FAIL(
         table->connection, SQLITE_ERROR, "no such column \"%w\" in table \"%w\"%s", name,
         table->options.content,
@@ -207,6 +214,7 @@ void sam_content_free(sam_content *content) {
     }
     for (size_t i = 0; i < content->unique.count; i++)
         sqlite3_free(content->unique.items[i].name);
+    sqlite3_free(content->sql);
     sqlite3_free(content->columns.items);
     sqlite3_free(content->unique.items);
     *content = (sam_content){0};

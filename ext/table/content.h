@@ -20,7 +20,8 @@ typedef struct {
     sam_table *table;
     SAM_VECTOR(sam_content_column) columns;
     SAM_VECTOR(sam_unique_index) unique;
-    bool has_index, has_key_index;
+    char *sql; /* its CREATE TABLE statement */
+    bool has_pin, has_key_index;
     const char *rowid;       /* a name for the rowid that no column hides; NULL WITHOUT ROWID */
     const char *integer_key; /* the INTEGER PRIMARY KEY, if there is one */
     const char *id;          /* what identifies a row; it lasts as long as the table */
@@ -31,6 +32,9 @@ typedef struct {
  * even then. */
 sam_status sam_content_read(sam_table *table, sam_content *out);
 void sam_content_free(sam_content *content);
+
+/* The start of the name of an empty index that keeps VACUUM from renumbering rows. */
+#define SAM_PIN_PREFIX "sam_pin_"
 
 /* NULL if there is no such column. */
 const sam_content_column *sam_content_column_named(const sam_content *content, const char *name);

@@ -195,6 +195,7 @@ static sam_status read_column(sam_cursor *cursor, sqlite3_context *context, int 
         SAM_TRY(sam_cursor_read(cursor, &found));
         if (found)
             sqlite3_result_value(context, sam_reader_value(&cursor->reader, column));
+        sqlite3_result_subtype(context, SAM_COLUMN_SUBTYPE + cursor->table->options.folding);
     } else if (hidden == SAM_COLUMN_TABLE) {
         sqlite3_result_pointer(context, cursor, SAM_CURSOR_POINTER, NULL);
     } else if (cursor->query.matches.count > 0 && !sqlite3_vtab_nochange(context)) {

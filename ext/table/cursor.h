@@ -13,6 +13,9 @@
  * stands on one empty row, which holds the table and a read transaction until it is reset. */
 #define SAM_TABLE_POINTER "sam_table"
 
+/* The subtype of any other column's value is this plus the table's folding. */
+enum { SAM_COLUMN_SUBTYPE = 0x94 };
+
 typedef struct {
     sqlite3_vtab_cursor base;
     sam_table *table;

@@ -3,7 +3,7 @@
 #include "base/sort.h"
 #include "table/build.h"
 
-enum { GROWTH = 3 };
+enum { GROWTH = 4 };
 
 typedef struct {
     int64_t live;

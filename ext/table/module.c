@@ -53,6 +53,7 @@ static sam_status set_up(sam_table *table, int count, const char *const *argumen
                               arguments + FIRST_OPTION, &table->options));
     table->id_column = table->options.content ? NULL : "id";
     SAM_TRY(sam_snapshot_new(table));
+    sam_offer_match(table->connection);
     SAM_TRY(declare(table));
     if (table->created)
         return SAM_OK;

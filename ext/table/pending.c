@@ -40,7 +40,8 @@ static sam_status merge(sam_pending *pending, const sam_texts *old, const sam_id
                 SAM_TRY(sam_texts_copy(table->env, &pending->texts, old, next));
         SAM_TRY(sam_reader_find(reader, ids->items[i], &found));
         if (found)
-            SAM_TRY(sam_reader_collect(reader, table->options.folding, true, &pending->texts));
+            SAM_TRY(
+                sam_reader_collect(reader, table->options.folding, true, &pending->texts, NULL));
         if (pending->texts.bytes.count > max_bytes)
             return SAM_STOP;
     }

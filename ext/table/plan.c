@@ -1,5 +1,6 @@
 #include "table/plan.h"
 
+#include "table/auxiliary.h"
 #include "table/snapshot.h"
 
 /* Costs are in SQLite's unit, about one row read. The pattern is not known yet, so a search is
@@ -93,7 +94,7 @@ static void take_order(sqlite3_index_info *info, sqlite3_str *text) {
     sqlite3_str_appendf(text, " ORDER BY rowid%s", info->aOrderBy[0].desc ? " DESC" : "");
 }
 
-static int take_constraints(const sam_table *table, sqlite3_index_info *info, summary *plan,
+static int take_constraints(sam_table *table, sqlite3_index_info *info, summary *plan,
                             sam_constraint *taken, sqlite3_str *text) {
     for (int i = 0; i < info->nConstraint; i++) {
         const struct sqlite3_index_constraint *given = &info->aConstraint[i];
@@ -101,6 +102,13 @@ static int take_constraints(const sam_table *table, sqlite3_index_info *info, su
             info->idxNum |= SAM_PLAN_FIRST_ROWS;
         sam_constraint constraint = classify(table, given);
         bool called = constraint.operation == SAM_MATCH && given->op == SQLITE_INDEX_CONSTRAINT_EQ;
+        if (called && sqlite3_vtab_in(info, i, -1)) /* a row that holds two would come twice */
+            return sam_table_report(
+                table,
+                SAM_FAIL(
+                    table->connection, SQLITE_ERROR,
+                    "to search for one of several patterns, write \"%w\" MATCH a OR \"%w\" MATCH b",
+                    table->name, table->name));
         if (called && !given->usable)
             return SQLITE_CONSTRAINT;
         plan->match_left |= constraint.operation == SAM_MATCH && !given->usable;
@@ -127,7 +135,8 @@ static int take_constraints(const sam_table *table, sqlite3_index_info *info, su
 
 /* idxStr is the text that EXPLAIN QUERY PLAN shows; the constraints follow its NUL. */
 int sam_table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
-    const sam_table *table = (sam_table *)vtab;
+    sam_table *table = (sam_table *)vtab;
+    sam_offer_match(table->connection);
     sam_constraint *taken = sam_allocate(table->env, (size_t)info->nConstraint, sizeof *taken);
     if (!taken)
         return SQLITE_NOMEM;

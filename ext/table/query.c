@@ -115,14 +115,14 @@ sam_status sam_query_terms(sam_query *query, const sam_totals *totals, bool *exa
     return SAM_OK;
 }
 
-sam_status sam_text_holds(const sam_table *table, sam_text text, sam_text pattern,
+sam_status sam_text_holds(sam_env *env, unsigned folding, sam_text text, sam_text pattern,
                           sam_bytes *scratch, bool *holds) {
-    if (table->options.folding && pattern.size > 0) {
+    if (folding && pattern.size > 0) {
         scratch->count = 0;
-        SAM_TRY(sam_fold(table->env, text, table->options.folding, scratch));
+        SAM_TRY(sam_fold(env, text, folding, scratch));
         text = sam_text_of(scratch);
     }
-    return sam_scan_contains(table->env, text, pattern, SAM_UTF8, holds);
+    return sam_scan_contains(env, text, pattern, SAM_UTF8, holds);
 }
 
 sam_status sam_row_holds(const sam_reader *reader, int column, sam_text pattern, sam_bytes *scratch,
@@ -134,7 +134,8 @@ sam_status sam_row_holds(const sam_reader *reader, int column, sam_text pattern,
         bool present;
         SAM_TRY(sam_reader_text(reader, i, &text, &present));
         if (present)
-            SAM_TRY(sam_text_holds(reader->table, text, pattern, scratch, holds));
+            SAM_TRY(sam_text_holds(reader->table->env, reader->table->options.folding, text,
+                                   pattern, scratch, holds));
     }
     return SAM_OK;
 }

@@ -52,7 +52,7 @@ sam_status sam_row_holds(const sam_reader *reader, int column, sam_text pattern,
                          bool *holds);
 
 /* The same for any text. */
-sam_status sam_text_holds(const sam_table *table, sam_text text, sam_text pattern,
+sam_status sam_text_holds(sam_env *env, unsigned folding, sam_text text, sam_text pattern,
                           sam_bytes *scratch, bool *holds);
 
 #endif

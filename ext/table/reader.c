@@ -1,5 +1,7 @@
 #include "table/reader.h"
 
+#include "base/hash.h"
+
 /* The text, under the alias `t`. Qualified names cannot be mistaken for strings. */
 static void append_from(sqlite3_str *sql, const sam_table *table) {
     const char *content = table->options.content;
@@ -39,8 +41,10 @@ static sam_status take_statement(sam_reader *reader) {
 }
 
 static sam_status read_id(const sam_table *table, sqlite3_stmt *row, int column, int64_t *id) {
-    if (sqlite3_column_type(row, column) == SQLITE_INTEGER) {
-        *id = sqlite3_column_int64(row, column);
+    sqlite3_value *value = sqlite3_column_value(row, column);
+    int type = sqlite3_value_type(value);
+    if (type == SQLITE_INTEGER) {
+        *id = sqlite3_value_int64(value);
         return SAM_OK;
     }
     const char *text;
@@ -48,8 +52,7 @@ static sam_status read_id(const sam_table *table, sqlite3_stmt *row, int column,
     return SAM_FAIL(table->connection, SQLITE_MISMATCH,
                     "content_rowid column \"%w\" of table \"%w\" holds %.40Q, which is not an "
                     "integer; correct or delete that row",
-                    table->id_column, table->options.content,
-                    sqlite3_column_type(row, column) == SQLITE_NULL ? NULL : text);
+                    table->id_column, table->options.content, type == SQLITE_NULL ? NULL : text);
 }
 
 sam_status sam_reader_next(sam_reader *reader) {
@@ -98,9 +101,9 @@ void sam_reader_close(sam_reader *reader) {
     reader->statement = NULL;
 }
 
-sam_status sam_reader_text(const sam_reader *reader, int column, sam_text *text, bool *present) {
+static sam_status read_value(const sam_reader *reader, int column, sam_text *text, int *type) {
     sqlite3_value *value = sam_reader_value(reader, column);
-    *present = sqlite3_value_type(value) != SQLITE_NULL;
+    *type = sqlite3_value_type(value);
     SAM_TRY(sam_value_text(value, text));
     if (sam_check_length(*text, SAM_UTF8) == SAM_OK)
         return SAM_OK;
@@ -110,19 +113,28 @@ sam_status sam_reader_text(const sam_reader *reader, int column, sam_text *text,
         reader->table->options.columns[column], (sqlite3_int64)reader->id, SAM_MAX_LENGTH);
 }
 
+sam_status sam_reader_text(const sam_reader *reader, int column, sam_text *text, bool *present) {
+    int type;
+    sam_status status = read_value(reader, column, text, &type);
+    *present = type != SQLITE_NULL;
+    return status;
+}
+
 sam_status sam_reader_collect(const sam_reader *reader, unsigned folding, bool stand_in,
-                              sam_texts *texts) {
+                              sam_texts *texts, uint64_t *spelling) {
     sam_env *env = reader->table->env;
     size_t before = texts->values.count;
     sam_text text = {(const uint8_t *)"", 0};
     for (int column = 0; column < reader->table->options.column_count; column++) {
-        bool present;
-        bool is_blob = sqlite3_column_type(reader->statement, column + 1) == SQLITE_BLOB;
-        sam_label label = {
-            .id = reader->id, .column = (uint16_t)column, .flags = is_blob ? SAM_VALUE_BLOB : 0};
-        SAM_TRY(sam_reader_text(reader, column, &text, &present));
-        if (present)
+        int type;
+        SAM_TRY(read_value(reader, column, &text, &type));
+        sam_label label = {.id = reader->id,
+                           .column = (uint16_t)column,
+                           .flags = type == SQLITE_BLOB ? SAM_VALUE_BLOB : 0};
+        if (type != SQLITE_NULL)
             SAM_TRY(sam_texts_add(env, texts, label, text, folding));
+        if (spelling && folding)
+            *spelling = sam_hash(text.bytes, text.size, *spelling);
     }
     if (!stand_in || texts->values.count > before)
         return SAM_OK;

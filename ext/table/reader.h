@@ -33,9 +33,10 @@ static inline sqlite3_value *sam_reader_value(const sam_reader *reader, int colu
 /* A column's text. `present` is false for NULL, and for a column that the table does not have. */
 sam_status sam_reader_text(const sam_reader *reader, int column, sam_text *text, bool *present);
 
-/* Adds the row's values to `texts`. With `stand_in`, a row of NULLs leaves a value that says so. */
+/* Adds the row's values to `texts`. With `stand_in`, a row of NULLs leaves a value that says so.
+ * Unless `spelling` is NULL, what folding loses is hashed into it. */
 sam_status sam_reader_collect(const sam_reader *reader, unsigned folding, bool stand_in,
-                              sam_texts *texts);
+                              sam_texts *texts, uint64_t *spelling);
 
 /* The least and greatest ids; the first is the greater if there are no rows. */
 sam_status sam_read_edges(sam_table *table, int64_t *first, int64_t *last);

@@ -44,7 +44,24 @@ static sam_status create_own_content(sam_table *table) {
                         table->schema, table->name, columns);
 }
 
+/* A table of another shape cannot be replaced from here: SQLite drops none while a statement runs.
+ */
+static sam_status check_shape(const sam_table *table, const shadow *wanted) {
+    int64_t foreign;
+    SAM_TRY(sam_sql_integer(table->connection, &foreign,
+                            "SELECT 1 FROM \"%w\".sqlite_schema WHERE name = '%q_%s' COLLATE "
+                            "NOCASE AND type <> 'trigger' AND NOT instr(sql, '(%q)')",
+                            table->schema, table->name, wanted->suffix, wanted->columns));
+    if (!foreign)
+        return SAM_OK;
+    return SAM_FAIL(table->connection, SQLITE_CORRUPT_VTAB,
+                    "\"%w_%s\" is not the table that sam made; drop it, then rebuild", table->name,
+                    wanted->suffix);
+}
+
 static sam_status reset_shadows(sam_table *table) {
+    for (size_t i = 0; i < CONTENT && table->created; i++)
+        SAM_TRY(check_shape(table, &shadows[i]));
     /* A missing table of text is never made anew: that would pass its loss off as an empty table.
      */
     if (!table->created && !table->options.content)
@@ -139,16 +156,23 @@ sam_status sam_schema_install(sam_table *table) {
     return sam_schema_follow(table);
 }
 
-static sam_status read_schema_version(const sam_table *table, int64_t *version) {
-    return sam_sql_integer(table->connection, version, "PRAGMA \"%w\".schema_version",
-                           table->schema);
+/* The changes of schema that did not simply add one object. VACUUM makes one, and an index that
+ * came and went makes two. */
+static sam_status count_upheavals(const sam_table *table, int64_t *upheavals) {
+    int64_t objects;
+    SAM_TRY(sam_sql_integer(table->connection, upheavals, "PRAGMA \"%w\".schema_version",
+                            table->schema));
+    SAM_TRY(sam_sql_integer(table->connection, &objects,
+                            "SELECT count(sql) FROM \"%w\".sqlite_schema", table->schema));
+    *upheavals -= objects;
+    return SAM_OK;
 }
 
 typedef struct {
     const sam_table *table;
-    int64_t schema_version;
+    int64_t upheavals;
     bool same_schema, same_unicode, same_rowids;
-    bool may_renumber, remade;
+    bool may_renumber, remade, uncertain;
 } findings;
 
 static sam_status read_config(void *context, sqlite3_stmt *row) {
@@ -162,29 +186,30 @@ static sam_status read_config(void *context, sqlite3_stmt *row) {
     else if (strcmp(key, "unicode") == 0)
         self->same_unicode = strcmp(value, sam_unicode_version()) == 0;
     else if (strcmp(key, "schema") == 0)
-        self->same_schema = sqlite3_column_int64(row, 2) == self->schema_version;
+        self->same_schema = (uint64_t)self->upheavals - (uint64_t)sqlite3_column_int64(row, 2) < 2;
     return SAM_OK;
 }
 
 static sam_status check_content(const sam_content *content, void *context) {
     findings *self = context;
     self->may_renumber = sam_content_ids_float(content);
-    SAM_TRY(sam_triggers_check(content, &self->remade));
-    if (self->may_renumber && !content->has_index)
+    SAM_TRY(sam_triggers_check(content, &self->remade, &self->uncertain));
+    if (self->may_renumber && !content->has_pin)
         return sam_needs_rebuild(
             self->table, SQLITE_ERROR,
             "has lost the sam_pin index that keeps VACUUM from renumbering table \"%w\"",
             self->table->options.content);
-    return read_schema_version(self->table, &self->schema_version);
+    return count_upheavals(self->table, &self->upheavals);
 }
 
-sam_status sam_schema_check(sam_table *table, sam_doubt *doubt) {
+sam_status sam_schema_check(sam_table *table, sam_doubt *doubt, bool *recount) {
     findings found = {.table = table};
     SAM_TRY(with_content(table, check_content, &found));
     SAM_TRY(
         sam_shadow_status(table, sam_sql_each(table->connection, read_config, &found,
                                               "SELECT rowid, key, value FROM \"%w\".\"%w_config\"",
                                               table->schema, table->name)));
+    *recount = found.uncertain;
     if (found.remade || (found.may_renumber && !found.same_rowids) ||
         (table->options.folding && !found.same_unicode))
         *doubt = SAM_DOUBT_TEXT;
@@ -194,14 +219,14 @@ sam_status sam_schema_check(sam_table *table, sam_doubt *doubt) {
 }
 
 sam_status sam_schema_vouch(sam_table *table) {
-    int64_t version = 0;
+    int64_t upheavals = 0;
     if (table->options.content)
-        SAM_TRY(read_schema_version(table, &version));
+        SAM_TRY(count_upheavals(table, &upheavals));
     return sam_sql_exec(table->connection,
                         "REPLACE INTO \"%w\".\"%w_config\"(rowid, key, value)"
                         " VALUES(%d, 'version', %d), (1, 'unicode', %Q), (2, 'schema', %lld)",
                         table->schema, table->name, CANARY_ROWID, SAM_FORMAT_VERSION,
-                        sam_unicode_version(), (sqlite3_int64)version);
+                        sam_unicode_version(), (sqlite3_int64)upheavals);
 }
 
 static sam_status rename_shadows(sam_table *table, const char *name) {

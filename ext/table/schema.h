@@ -9,7 +9,7 @@
 /* How far the schema leaves the index in doubt. */
 typedef enum {
     SAM_TRUSTED,
-    /* It has changed, so a unique index may have come, deleted rows unseen, and gone. */
+    /* A unique index may have come, deleted rows unseen, and gone. */
     SAM_DOUBT_COUNT,
     /* Rows may have been renumbered or changed unseen, or Unicode may fold them differently. */
     SAM_DOUBT_TEXT
@@ -22,8 +22,9 @@ sam_status sam_schema_install(sam_table *table);
 /* Makes the triggers anew. */
 sam_status sam_schema_follow(sam_table *table);
 
-/* Fails with the cause if the index cannot follow its text. */
-sam_status sam_schema_check(sam_table *table, sam_doubt *doubt);
+/* Fails with the cause if the index cannot follow its text. `recount` says that any write might
+ * delete a row unseen. */
+sam_status sam_schema_check(sam_table *table, sam_doubt *doubt, bool *recount);
 
 /* Records that the index agrees with its text under the present schema. */
 sam_status sam_schema_vouch(sam_table *table);

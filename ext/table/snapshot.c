@@ -146,12 +146,11 @@ static sam_status load(sam_table *table) {
     snapshot->schema_checked = !new_schema;
     snapshot->reprepared = state.reprepared;
     if (new_schema)
-        SAM_TRY(sam_schema_check(table, &snapshot->doubt));
+        SAM_TRY(sam_schema_check(table, &snapshot->doubt, &snapshot->recount));
     SAM_TRY(load_changes(table, &state, new_manifest));
     if (new_schema && snapshot->doubt == SAM_DOUBT_TEXT)
         SAM_TRY(sam_verify_text(table));
-    /* An unseen deletion comes with a logged write. */
-    if (new_schema && snapshot->doubt == SAM_DOUBT_COUNT && state.tail.seq > 0)
+    if (new_schema && snapshot->doubt == SAM_DOUBT_COUNT)
         SAM_TRY(sam_verify_count(table));
     snapshot->current = snapshot->schema_checked = true;
     return SAM_OK;
@@ -159,7 +158,7 @@ static sam_status load(sam_table *table) {
 
 /* Outside a write transaction only a commit changes anything, and every commit, by any connection,
  * moves the data version. That saves running a statement for each query. */
-sam_status sam_snapshot_refresh(sam_table *table) {
+sam_status sam_snapshot_glance(sam_table *table) {
     sam_snapshot *snapshot = table->snapshot;
     sqlite3 *db = table->connection->db;
     unsigned version = 0;
@@ -173,6 +172,15 @@ sam_status sam_snapshot_refresh(sam_table *table) {
     SAM_TRY(load(table));
     snapshot->reusable = reading;
     snapshot->data_version = version;
+    return SAM_OK;
+}
+
+sam_status sam_snapshot_refresh(sam_table *table) {
+    sam_snapshot *snapshot = table->snapshot;
+    SAM_TRY(sam_snapshot_glance(table));
+    if (snapshot->recount && snapshot->tail.seq > 0 && snapshot->counted != snapshot->serial)
+        SAM_TRY(sam_verify_count(table));
+    snapshot->counted = snapshot->serial;
     return SAM_OK;
 }
 

@@ -23,6 +23,8 @@ struct sam_snapshot {
     uint64_t too_long;   /* the serial at which the pending text proved too large to keep */
     SAM_VECTOR(sam_part *) parts;
     /* For the check: */
+    bool recount;     /* the rows must be counted after every change */
+    uint64_t counted; /* the serial at which they were */
     bool current, schema_checked, reusable;
     int reprepared;
     unsigned data_version;
@@ -34,6 +36,10 @@ void sam_snapshot_free(sam_table *table);
 /* Brings the snapshot up to date, or fails with the reason why the index cannot be believed. The
  * caller's statement must hold a transaction on the table's database. */
 sam_status sam_snapshot_refresh(sam_table *table);
+
+/* The same without any count of the rows that changes call for: enough to decide whether to sync.
+ */
+sam_status sam_snapshot_glance(sam_table *table);
 
 /* Makes the next refresh read everything again, cached pages included. */
 void sam_snapshot_forget(sam_table *table);

@@ -4,9 +4,9 @@
 #include "table/build.h"
 #include "table/merge.h"
 
-/* A new connection reads the pending rows before its first answer, which these keep well under a
+/* A new connection reads the pending rows before its first answer, which these keep to about a
  * millisecond. */
-enum { AUTOSYNC_ENTRIES = 256, AUTOSYNC_BYTES = 64 << 10, MAX_WEIGHED_BYTES = 1 << 20 };
+enum { AUTOSYNC_ENTRIES = 512, AUTOSYNC_BYTES = 512 << 10, MAX_WEIGHED_BYTES = 1 << 20 };
 
 typedef struct {
     sam_table *table;
@@ -73,6 +73,7 @@ static sam_status fold_log(syncer *self, sam_merge_effort effort) {
 
 static sam_status sync(sam_table *table, sam_merge_effort effort) {
     sam_snapshot *snapshot = table->snapshot;
+    SAM_TRY(sam_snapshot_refresh(table));
     syncer self = {.table = table,
                    .chosen =
                        sam_allocate_zeroed(table->env, snapshot->segments.count, sizeof(bool))};
@@ -90,12 +91,10 @@ static sam_status sync(sam_table *table, sam_merge_effort effort) {
 }
 
 sam_status sam_sync(sam_table *table) {
-    SAM_TRY(sam_snapshot_refresh(table));
     return sync(table, SAM_MERGE_AS_DUE);
 }
 
 sam_status sam_optimize(sam_table *table) {
-    SAM_TRY(sam_snapshot_refresh(table));
     return sync(table, SAM_MERGE_ALL);
 }
 
@@ -103,7 +102,7 @@ sam_status sam_autosync(sam_table *table) {
     const sam_snapshot *snapshot = table->snapshot;
     uint64_t max_bytes = SAM_MIN(AUTOSYNC_BYTES, table->options.segment_size / 4);
     bool small = false;
-    SAM_TRY(sam_snapshot_refresh(table));
+    SAM_TRY(sam_snapshot_glance(table));
     if (snapshot->tail.seq < AUTOSYNC_ENTRIES &&
         (snapshot->doubt == SAM_TRUSTED || snapshot->tail.seq == 0))
         SAM_TRY(sam_snapshot_catch_up(table, max_bytes, &small));

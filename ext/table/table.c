@@ -2,12 +2,15 @@
 
 #include <stdarg.h>
 
+#define READ_STATE                                                                                 \
+    "SELECT (SELECT value FROM \"%w\".\"%w_config\" WHERE key = 'version'),"                       \
+    " (SELECT block FROM \"%w\".\"%w_data\" WHERE id = 0), seq, nonce"                             \
+    " FROM (SELECT 1) LEFT JOIN \"%w\".\"%w_log\" ON seq = (SELECT max(seq) FROM "                 \
+    "\"%w\".\"%w_log\")"
+
 /* Each is given the schema and the name, four times over. */
 static const char *const shadow_sql[SAM_SHADOW_STATEMENTS] = {
-    [SAM_READ_STATE] = "SELECT (SELECT value FROM \"%w\".\"%w_config\" WHERE key = 'version'),"
-                       " (SELECT block FROM \"%w\".\"%w_data\" WHERE id = 0), seq, nonce"
-                       " FROM (SELECT 1) LEFT JOIN \"%w\".\"%w_log\""
-                       " ON seq = (SELECT max(seq) FROM \"%w\".\"%w_log\")",
+    [SAM_READ_STATE] = (READ_STATE),
     [SAM_READ_BLOCK] = "SELECT block FROM \"%w\".\"%w_data\" WHERE id = ?",
     [SAM_WRITE_BLOCK] = "INSERT INTO \"%w\".\"%w_data\"(id, block) VALUES(?, ?)",
     [SAM_WRITE_MANIFEST] = "REPLACE INTO \"%w\".\"%w_data\"(id, block) VALUES(0, ?), (1, ?)",

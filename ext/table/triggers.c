@@ -68,9 +68,7 @@ static void append_updated(const writer *self) {
 /* Before an update SQLite computes generated columns only from the columns that a trigger names. */
 static void append_updating(const writer *self) {
     const sam_content *content = self->content;
-    bool any_column = false;
-    for (size_t i = 0; i < content->columns.count; i++)
-        any_column |= self->clashes.involved[i] && content->columns.items[i].generated;
+    bool any_column = self->clashes.involves_generated;
     sqlite3_str_appendall(self->sql, "BEFORE UPDATE");
     if (!any_column)
         append_rowid_names(self);
@@ -80,6 +78,10 @@ static void append_updating(const writer *self) {
     sqlite3_str_appendf(self->sql, " ON \"%w\" BEGIN\n", self->table->options.content);
     for (size_t i = 0; i < content->columns.count && any_column; i++)
         sqlite3_str_appendf(self->sql, "  SELECT new.\"%w\";\n", content->columns.items[i].name);
+    if (self->clashes.uncertain) { /* a longer log is what prompts a count of the rows */
+        append_log(self, "old");
+        sqlite3_str_appendall(self->sql, ";\n");
+    }
 }
 
 static void append_clash(const writer *self, trigger which, const sam_clash *key) {
@@ -260,9 +262,10 @@ static sam_status check_all(checker *self) {
     return SAM_OK;
 }
 
-sam_status sam_triggers_check(const sam_content *content, bool *remade) {
+sam_status sam_triggers_check(const sam_content *content, bool *remade, bool *uncertain) {
     checker self = {.expected = {.content = content, .table = content->table}};
     sam_status status = check_all(&self);
+    *uncertain = self.expected.clashes.uncertain;
     sam_clashes_free(&self.expected.clashes);
     *remade = self.remade;
     return status;

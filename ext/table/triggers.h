@@ -12,7 +12,8 @@
 sam_status sam_triggers_create(const sam_content *content);
 sam_status sam_triggers_drop(sam_table *table);
 
-/* Fails with the cause if they would miss some change. `remade` says that they may have before. */
-sam_status sam_triggers_check(const sam_content *content, bool *remade);
+/* Fails with the cause if they would miss some change. `remade` says that they may have before,
+ * and `uncertain` that a REPLACE can delete a row that they do not foresee. */
+sam_status sam_triggers_check(const sam_content *content, bool *remade, bool *uncertain);
 
 #endif

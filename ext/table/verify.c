@@ -42,7 +42,8 @@ static sam_status compare_digests(checker *self, bool *same) {
             next++;
         sam_texts_clear(&self->row);
         if (next == self->logged.count || self->logged.items[next] != self->reader.id)
-            SAM_TRY(sam_reader_collect(&self->reader, table->options.folding, true, &self->row));
+            SAM_TRY(
+                sam_reader_collect(&self->reader, table->options.folding, true, &self->row, NULL));
         balance -= sam_texts_digest(&self->row);
         SAM_TRY(sam_reader_next(&self->reader));
     }

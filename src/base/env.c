@@ -89,3 +89,10 @@ sam_status sam_words_extend(sam_env *env, sam_words *words, size_t count) {
     words->count = count;
     return SAM_OK;
 }
+
+sam_status sam_run_halves(sam_env *env, uint64_t steps, sam_half run, void *context) {
+    if (env->run_halves && steps >= 1 << 18)
+        return env->run_halves(env, run, context);
+    SAM_TRY(run(env, context, 0));
+    return run(env, context, 1);
+}

@@ -28,7 +28,12 @@ typedef enum {
 
 enum { SAM_CPU_POPCOUNT = 1, SAM_CPU_SSE2 = 2, SAM_CPU_AVX2 = 4 };
 
-typedef struct {
+typedef struct sam_env sam_env;
+
+/* Half 0 or 1 of some work. The two may run at once, each with its own env. */
+typedef sam_status (*sam_half)(sam_env *env, void *context, uint32_t half);
+
+struct sam_env {
     void *(*resize)(void *block, size_t size); /* as realloc; size is never 0 */
     void (*release)(void *block);
     bool (*affordable)(void *host, uint64_t size); /* asked before long work that needs `size` */
@@ -36,7 +41,8 @@ typedef struct {
     void *host;
     unsigned cpu;  /* SAM_CPU_* features that may be used; 0 picks the portable code */
     uint64_t work; /* steps since `interrupted` was last asked */
-} sam_env;
+    sam_status (*run_halves)(sam_env *env, sam_half run, void *context); /* NULL if it cannot */
+};
 
 unsigned sam_cpu_features(void);
 
@@ -57,6 +63,9 @@ static inline sam_status sam_tick(sam_env *env, uint64_t steps) {
     env->work = 0;
     return env->interrupted(env->host) ? SAM_INTERRUPTED : SAM_OK;
 }
+
+/* Runs both halves: at once if the host can and `steps` make it worth a thread. */
+sam_status sam_run_halves(sam_env *env, uint64_t steps, sam_half run, void *context);
 
 static inline sam_status sam_unless_stopped(sam_status status) {
     return status == SAM_STOP ? SAM_OK : status;

@@ -8,7 +8,9 @@ enum { LISTED_LENGTH = 3, MIN_LISTED_COUNT = 128, ENTRY_WORDS = 2 };
 
 /* 0 for a bitmap. */
 static uint32_t low_width(sam_list list) {
-    return list.size > list.value_count / 4 ? 0 : sam_bit_width(list.value_count / list.size) - 1;
+    return list.size > list.value_count / 4
+               ? 0
+               : sam_bit_width(list.value_count / SAM_MAX(list.size, 1) / 2);
 }
 
 static uint32_t bitmap_words(sam_list list) {

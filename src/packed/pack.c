@@ -17,7 +17,6 @@ typedef struct {
     uint32_t prefix_count;
     sam_sorted_text sorted;
     uint32_t *shared; /* by place */
-    uint32_t sample_count;
     sam_wavelet_writer wavelet;
     sam_census census;
     sam_list_writer lists;
@@ -46,19 +45,17 @@ static sam_status sort_prefixes(packer *self) {
     return sam_shared_suffixes(self->env, &sorted->text, order, self->prefix_count, self->shared);
 }
 
-SAM_SPECIALIZED void gather(const packer *self, uint32_t first, uint32_t count, uint32_t *shared,
-                            uint32_t *next, uint32_t width) {
+SAM_SPECIALIZED void gather_next(const packer *self, uint32_t first, uint32_t count, uint32_t *next,
+                                 uint32_t width) {
     const uint32_t *order = self->sorted.order + first;
     const uint8_t *entries = self->sorted.text.symbols.entries;
     for (uint32_t i = 0; i < count; i++) {
-        SAM_PREFETCH(&self->shared[order[i + AHEAD]]);
         SAM_PREFETCH(entries + (size_t)order[i + AHEAD] * width);
-        shared[i] = self->shared[order[i]];
         next[i] = sam_symbol_at(entries, width, (size_t)order[i] + 1);
     }
 }
 
-static void add_samples(packer *self, uint32_t first, uint32_t count) {
+static void add_samples(packer *self, uint32_t first, uint32_t count, uint32_t *sample_count) {
     const uint32_t *order = self->sorted.order + first;
     uint32_t width = sam_sample_width(self->sorted.text.symbols.count);
     uint64_t sampled = 0;
@@ -67,29 +64,50 @@ static void add_samples(packer *self, uint32_t first, uint32_t count) {
     for (; sampled; sampled &= sampled - 1) {
         uint32_t i = sam_lowest_bit(sampled);
         sam_bitvector_set(&self->sections[SAM_SECTION_SAMPLED], first + i);
-        sam_put_field(self->sections[SAM_SECTION_SAMPLES].items, self->sample_count++, width,
+        sam_put_field(self->sections[SAM_SECTION_SAMPLES].items, (*sample_count)++, width,
                       order[i] / SAM_SAMPLE_RATE);
     }
 }
 
-static sam_status add_block(packer *self, uint32_t block) {
-    uint32_t first = block * SAM_BLOCK;
-    uint32_t count = SAM_MIN(self->prefix_count - first, SAM_BLOCK);
+static sam_status add_shared(sam_env *env, packer *self, uint32_t first, uint32_t count,
+                             const uint32_t *next) {
+    const uint32_t *order = self->sorted.order + first;
     uint32_t shared[SAM_BLOCK];
-    uint32_t next[SAM_BLOCK];
-    SAM_TRY(sam_tick(self->env, count));
-    SAM_BY_WIDTH(self->sorted.text.symbols.width, gather, self, first, count, shared, next);
-    add_samples(self, first, count);
-    sam_wavelet_add(&self->wavelet, next, count);
-    SAM_TRY(sam_census_add(self->env, &self->census, shared, next, count));
+    for (uint32_t i = 0; i < count; i++) {
+        SAM_PREFETCH(&self->shared[order[i + AHEAD]]);
+        shared[i] = self->shared[order[i]];
+    }
+    SAM_TRY(sam_census_add(env, &self->census, shared, next, count));
     for (uint32_t i = 0; i < count; i++)
         shared[i] &= SAM_SHARED_LENGTH;
-    SAM_TRY(sam_lists_note(self->env, &self->lists, first, shared, count));
-    return sam_lengths_add_block(self->env, &self->sections[SAM_SECTION_SHARED], block, shared,
-                                 count);
+    SAM_TRY(sam_lists_note(env, &self->lists, first, shared, count));
+    return sam_lengths_add_block(env, &self->sections[SAM_SECTION_SHARED], first / SAM_BLOCK,
+                                 shared, count);
 }
 
-/* The sections that follow the prefix order are all written in one pass over it. */
+/* One half writes what depends on the shared lengths, and the other the rest. */
+static sam_status add_blocks(sam_env *env, void *context, uint32_t half) {
+    packer *self = context;
+    uint32_t sample_count = 0;
+    for (uint32_t first = 0; first < self->prefix_count; first += SAM_BLOCK) {
+        uint32_t count = SAM_MIN(self->prefix_count - first, SAM_BLOCK);
+        uint32_t next[SAM_BLOCK];
+        SAM_TRY(sam_tick(env, count));
+        SAM_BY_WIDTH(self->sorted.text.symbols.width, gather_next, self, first, count, next);
+        if (half == 0) {
+            SAM_TRY(add_shared(env, self, first, count, next));
+        } else {
+            add_samples(self, first, count, &sample_count);
+            sam_wavelet_add(&self->wavelet, next, count);
+        }
+    }
+    if (half == 0)
+        return sam_census_end(env, &self->census);
+    sam_bitvector_seal(env, &self->sections[SAM_SECTION_SAMPLED]);
+    return sam_wavelet_seal(env, &self->wavelet);
+}
+
+/* The sections that follow the prefix order. */
 static sam_status write_prefixes(packer *self) {
     sam_env *env = self->env;
     sam_words *sections = self->sections;
@@ -104,11 +122,7 @@ static sam_status write_prefixes(packer *self) {
     SAM_TRY(sam_bitvector_begin(env, &sections[SAM_SECTION_SAMPLED], self->prefix_count));
     SAM_TRY(sam_words_extend(env, &sections[SAM_SECTION_SAMPLES], (size_t)(sample_bits / 64 + 2)));
     SAM_TRY(sam_lengths_begin(env, &sections[SAM_SECTION_SHARED], self->prefix_count));
-    for (uint32_t block = 0; block < sam_block_count(self->prefix_count); block++)
-        SAM_TRY(add_block(self, block));
-    sam_bitvector_seal(env, &sections[SAM_SECTION_SAMPLED]);
-    SAM_TRY(sam_wavelet_seal(env, &self->wavelet));
-    SAM_TRY(sam_census_end(env, &self->census));
+    SAM_TRY(sam_run_halves(env, self->prefix_count, add_blocks, self));
     return sam_lengths_write_tree(env, &sections[SAM_SECTION_SHARED], self->prefix_count,
                                   &sections[SAM_SECTION_SHARED_TREE]);
 }

@@ -124,8 +124,9 @@ static sam_status collect_group(collector *found, const sam_transition *group, s
                          sam_bitvector_rank(image, sampled, range.high)};
         if (run.high - run.low > range.high - range.low)
             return SAM_CORRUPT;
-        samples[with_samples] = run;
-        with_samples += run.high != run.low;
+
+        if (run.high != run.low)
+            samples[with_samples++] = run;
         unfinished[going_on] = range;
         going_on += run.high - run.low < range.high - range.low;
     }

@@ -233,7 +233,7 @@ SAM_SPECIALIZED sam_status expand(sorter *self, uint32_t width) {
 }
 
 static sam_status enter_level(sorter *self, sam_u32s *buckets, sam_symbols text) {
-    SAM_TRY(SAM_RESERVE(self->env, buckets, 2 * (size_t)text.alphabet_size));
+    SAM_TRY(SAM_RESERVE(self->env, buckets, 2 * (size_t)text.alphabet_size + 1));
     self->text = text;
     self->ends = buckets->items;
     self->cursors = buckets->items + text.alphabet_size;

@@ -18,18 +18,41 @@ SAM_SPECIALIZED uint32_t extend(const uint8_t *entries, uint32_t place, uint32_t
     return SAM_MIN(length, limit);
 }
 
+typedef struct {
+    const sam_dense_text *text;
+    const uint32_t *order;
+    uint32_t count;
+    uint32_t *shared;
+} measurer;
+
+static sam_status find_neighbours(sam_env *env, void *context, uint32_t half) {
+    measurer self = *(measurer *)context;
+    uint32_t end = half ? self.count : self.count / 2;
+    for (uint32_t i = half ? SAM_MAX(self.count / 2, 1) : 1; i < end; i++) {
+        if (i % CHUNK == 0)
+            SAM_TRY(sam_tick(env, CHUNK));
+        SAM_PREFETCH(&self.shared[self.order[i + AHEAD]]);
+        self.shared[self.order[i]] = self.order[i - 1];
+    }
+    return SAM_OK;
+}
+
 /* On entry `shared` holds each place's neighbour. Dropping a prefix's last symbol shortens what it
  * shares by at most one, so going down a value never compares a symbol twice. */
-SAM_SPECIALIZED sam_status measure_values(sam_env *env, const sam_dense_text *text,
-                                          uint32_t *shared, uint32_t width) {
+SAM_SPECIALIZED sam_status measure_places(sam_env *env, const measurer *self, uint32_t first,
+                                          uint32_t end, uint32_t width) {
+    const sam_dense_text *text = self->text;
     const uint8_t *entries = text->symbols.entries;
+    uint32_t *shared = self->shared;
     for (uint32_t value = text->frequencies[0]; value-- > 0;) {
         uint32_t start = text->starts[value];
-        uint32_t place = text->starts[value + 1] / SAM_SAMPLE_RATE * SAM_SAMPLE_RATE - 1;
-        for (uint32_t length = 0; place > start; place--) {
-            if (place % CHUNK == 1)
+        uint32_t lowest = SAM_MAX(start + 1, first);
+        uint32_t place = SAM_MIN(text->starts[value + 1] / SAM_SAMPLE_RATE * SAM_SAMPLE_RATE, end);
+        for (uint32_t length = 0; place-- > lowest;) {
+            if (place % CHUNK == CHUNK - 1)
                 SAM_TRY(sam_tick(env, CHUNK));
-            SAM_PREFETCH(entries + (size_t)shared[place > AHEAD ? place - AHEAD : place] * width);
+            SAM_PREFETCH(entries +
+                         (size_t)shared[place - first > AHEAD ? place - AHEAD : place] * width);
             uint32_t other = shared[place];
             length = extend(entries, place, other, length, place - start, width);
             shared[place] =
@@ -37,24 +60,28 @@ SAM_SPECIALIZED sam_status measure_values(sam_env *env, const sam_dense_text *te
                 (sam_symbol_at(entries, width, other - length) ? 0 : SAM_BEFORE_SHARES_ALL);
             length -= length > 0;
         }
-        shared[start] = SAM_SHARES_ALL;
+        if (start >= first && start < end)
+            shared[start] = SAM_SHARES_ALL;
     }
     return SAM_OK;
 }
 
+static sam_status measure(sam_env *env, void *context, uint32_t half) {
+    const measurer *self = context;
+    sam_symbols symbols = self->text->symbols;
+    uint32_t middle = symbols.count / 2;
+    return SAM_BY_WIDTH(symbols.width, measure_places, env, self, half ? middle : 0,
+                        half ? symbols.count : middle);
+}
+
 sam_status sam_shared_suffixes(sam_env *env, const sam_dense_text *text, const uint32_t *order,
                                uint32_t count, uint32_t *shared) {
-    for (uint32_t i = 1; i < count; i++) {
-        if (i % CHUNK == 0)
-            SAM_TRY(sam_tick(env, CHUNK));
-        SAM_PREFETCH(&shared[order[i + AHEAD]]);
-        shared[order[i]] = order[i - 1];
-    }
+    measurer self = {text, order, count, shared};
+    SAM_TRY(sam_run_halves(env, count, find_neighbours, &self));
     /* The prefetch looks at separators' entries too, so they must hold a place. */
-    for (uint32_t value = 0; value < text->frequencies[0]; value++) {
-        uint32_t start = text->starts[value];
-        memset(shared + start - start % SAM_SAMPLE_RATE, 0,
-               (start % SAM_SAMPLE_RATE + 1) * sizeof *shared);
-    }
-    return SAM_BY_WIDTH(text->symbols.width, measure_values, env, text, shared);
+    for (uint32_t value = 0; value < text->frequencies[0]; value++)
+        for (uint32_t place = text->starts[value] / SAM_SAMPLE_RATE * SAM_SAMPLE_RATE;
+             place <= text->starts[value]; place++)
+            shared[place] = 0;
+    return sam_run_halves(env, count, measure, &self);
 }

@@ -1,21 +1,14 @@
 #include "search/matching.h"
 
 #include "base/bits.h"
-#include "search/probe.h"
-
-typedef struct {
-    sam_part *part;
-    sam_state state;
-    uint32_t length;
-} matcher;
 
 /* A transition that only dead values have is no transition. */
-static sam_status try_step(matcher *self, uint32_t symbol, bool *stepped) {
-    sam_automaton *automaton = self->part->automaton;
+static sam_status try_step(sam_part *part, sam_matcher *self, uint32_t symbol, bool *stepped) {
+    sam_automaton *automaton = part->automaton;
     sam_state target = self->state;
     *stepped = automaton->form->step(automaton, &target, symbol);
-    if (*stepped && self->part->dead.values) {
-        sam_probe probe = sam_probe_state(self->part, target);
+    if (*stepped && part->dead.values) {
+        sam_probe probe = sam_probe_state(part, target);
         uint64_t live;
         SAM_TRY(sam_probe_count(&probe, 1, &live));
         *stepped = live > 0;
@@ -27,12 +20,12 @@ static sam_status try_step(matcher *self, uint32_t symbol, bool *stepped) {
     return SAM_OK;
 }
 
-static sam_status advance(matcher *self, uint32_t symbol) {
-    sam_automaton *automaton = self->part->automaton;
+static sam_status advance(sam_part *part, sam_matcher *self, uint32_t symbol) {
+    sam_automaton *automaton = part->automaton;
     for (;;) {
         bool stepped;
         SAM_TRY(sam_tick(automaton->env, 1));
-        SAM_TRY(try_step(self, symbol, &stepped));
+        SAM_TRY(try_step(part, self, symbol, &stepped));
         if (stepped || self->length == 0)
             return automaton->fault;
         uint32_t shorter = automaton->form->link(automaton, &self->state);
@@ -44,12 +37,12 @@ static sam_status advance(matcher *self, uint32_t symbol) {
 
 static sam_status match_part(sam_part *part, sam_text text, sam_encoding encoding,
                              sam_matches *out) {
-    matcher self = {part, part->automaton->start, 0};
+    sam_matcher self = {part->automaton->start, 0};
     if (out->counts)
         SAM_TRY(sam_prepare(part->automaton));
     size_t at = 0;
     for (uint32_t position = 0; position < out->size; position++) {
-        SAM_TRY(advance(&self, sam_decode(text, &at, encoding)));
+        SAM_TRY(advance(part, &self, sam_decode(text, &at, encoding)));
         uint32_t best = out->lengths[position];
         out->lengths[position] = SAM_MAX(best, self.length);
         if (out->counts && self.length > 0 && self.length >= best) {
@@ -73,6 +66,37 @@ sam_status sam_match(const sam_corpus *corpus, sam_text text, bool with_counts, 
         sam_part *part = corpus->parts[i];
         SAM_TRY(sam_part_fault(part, match_part(part, text, corpus->encoding, out)));
     }
+    return SAM_OK;
+}
+
+static sam_status locate_in(sam_part *part, sam_matcher *matcher, sam_text more,
+                            sam_encoding encoding, uint32_t length, bool afresh,
+                            sam_first_so_far *out) {
+    if (afresh)
+        *matcher = (sam_matcher){part->automaton->start, 0};
+    for (size_t at = 0; at < more.size;)
+        SAM_TRY(advance(part, matcher, sam_decode(more, &at, encoding)));
+    if (matcher->length != length)
+        return SAM_OK;
+    sam_probe probe = sam_probe_state(part, matcher->state);
+    SAM_TRY(sam_prepare(part->automaton));
+    return sam_keep_first(&probe, length, out);
+}
+
+sam_status sam_locate(sam_locator *locator, const sam_corpus *corpus, sam_text text, size_t start,
+                      size_t end, uint32_t length, sam_first_so_far *out) {
+    bool afresh = locator->matchers.count == 0 || locator->end <= start;
+    sam_text more = sam_slice(text, afresh ? start : locator->end, end);
+    *out = (sam_first_so_far){0};
+    locator->matchers.count = 0;
+    SAM_TRY(SAM_RESERVE(corpus->env, &locator->matchers, corpus->count));
+    for (size_t i = 0; i < corpus->count; i++) {
+        sam_part *part = corpus->parts[i];
+        SAM_TRY(sam_part_fault(part, locate_in(part, &locator->matchers.items[i], more,
+                                               corpus->encoding, length, afresh, out)));
+    }
+    locator->matchers.count = corpus->count;
+    locator->end = end;
     return SAM_OK;
 }
 

@@ -3,7 +3,7 @@
 #ifndef SAM_SEARCH_MATCHING_H
 #define SAM_SEARCH_MATCHING_H
 
-#include "search/part.h"
+#include "search/search.h"
 
 typedef struct {
     uint32_t size;     /* symbols in the text */
@@ -31,5 +31,24 @@ static inline bool sam_match_is_maximal(const sam_matches *matches, uint32_t pos
     return position + 1 == matches->size ||
            matches->lengths[position + 1] <= matches->lengths[position];
 }
+
+/* How far a text has been matched in one part. */
+typedef struct {
+    sam_state state;
+    uint32_t length;
+} sam_matcher;
+
+/* Finds where stretches first occur, as they are asked about from left to right. It goes on from
+ * the last where they overlap, so all of them together cost no more than one pass. It starts
+ * zeroed; the caller releases `matchers`, and empties it if the source changes. */
+typedef struct {
+    SAM_VECTOR(sam_matcher) matchers;
+    size_t end; /* the byte they have reached */
+} sam_locator;
+
+/* The stretch is the bytes of `text` from `start` to `end`, and is the longest match ending there.
+ */
+sam_status sam_locate(sam_locator *locator, const sam_corpus *corpus, sam_text text, size_t start,
+                      size_t end, uint32_t length, sam_first_so_far *out);
 
 #endif

@@ -51,13 +51,13 @@ sam_status sam_part_build(sam_part *part);
 uint64_t sam_part_memory(const sam_texts *texts);
 
 static inline uint32_t sam_part_size(const sam_part *part) {
-    return part->texts ? (uint32_t)part->texts->values.count : part->automaton->value_count;
+    return part->automaton ? part->automaton->value_count : (uint32_t)part->texts->values.count;
 }
 
 /* A value's label, perhaps without its start and length; and all of it. */
 static inline sam_label sam_part_name(const sam_part *part, uint32_t value) {
-    return part->texts ? part->texts->values.items[value].label
-                       : part->automaton->form->name(part->automaton, value);
+    return part->automaton ? part->automaton->form->name(part->automaton, value)
+                           : part->texts->values.items[value].label;
 }
 
 static inline sam_label sam_part_label(const sam_part *part, uint32_t value) {

@@ -38,45 +38,39 @@ static sam_hit hit_at(const sam_label *label, uint32_t place, uint32_t pattern_l
     return (sam_hit){label->id, place - label->start - pattern_length, label->column};
 }
 
-/* A group's rows may share an id, and then the least place need not have the least position. */
-static bool shares_id(const sam_part *part, uint32_t value, const sam_label *label) {
-    if (value + 1 >= sam_part_size(part))
-        return false;
-    sam_label next = sam_part_name(part, value + 1);
-    return next.id == label->id && next.column == label->column;
-}
-
-static sam_status first_of_all(const sam_corpus *corpus, sam_text pattern, sam_hit *hit) {
-    sam_hits hits = {0};
-    sam_status status = sam_find(corpus, pattern, &hits);
-    if (!status && hits.count > 0)
-        *hit = hits.items[0];
-    sam_release(corpus->env, hits.items);
-    return status;
+sam_status sam_keep_first(const sam_probe *probe, uint32_t length, sam_first_so_far *first) {
+    const sam_part *part = probe->part;
+    bool here = !probe->absent && (!first->found || sam_part_name(part, 0).id < first->hit.id);
+    uint32_t value;
+    uint32_t place;
+    if (here)
+        SAM_TRY(sam_probe_first(probe, &here, &value, &place));
+    if (!here)
+        return sam_part_fault(part, SAM_OK);
+    sam_label label = sam_part_label(part, value);
+    if (!first->found || label.id < first->hit.id) {
+        sam_label next = value + 1 < sam_part_size(part) ? sam_part_name(part, value + 1)
+                                                         : (sam_label){.id = ~label.id};
+        *first = (sam_first_so_far){hit_at(&label, place, length), true,
+                                    next.id == label.id && next.column == label.column};
+    }
+    return sam_part_fault(part, SAM_OK);
 }
 
 sam_status sam_first(const sam_corpus *corpus, sam_text pattern, bool *found, sam_hit *hit) {
     uint32_t length = (uint32_t)sam_measure(pattern, corpus->encoding, NULL);
-    *found = false;
+    sam_first_so_far first = {0};
     for (size_t i = 0; i < corpus->count; i++) {
         sam_probe probe;
         SAM_TRY(probe_in(corpus, i, pattern, &probe));
-        bool here = !probe.absent && (!*found || sam_part_name(probe.part, 0).id < hit->id);
-        uint32_t value;
-        uint32_t place;
-        if (here)
-            SAM_TRY(sam_probe_first(&probe, &here, &value, &place));
-        if (here) {
-            sam_label label = sam_part_label(probe.part, value);
-            if (!*found || label.id < hit->id)
-                *hit = hit_at(&label, place, length);
-            *found = true;
-            if (shares_id(probe.part, value, &label))
-                return first_of_all(corpus, pattern, hit);
-        }
-        SAM_TRY(sam_part_fault(probe.part, SAM_OK));
+        SAM_TRY(sam_keep_first(&probe, length, &first));
     }
-    return SAM_OK;
+    sam_hits all = {0};
+    sam_status status = first.shares_id ? sam_find(corpus, pattern, &all) : SAM_OK;
+    *found = first.found;
+    *hit = all.count > 0 ? all.items[0] : first.hit;
+    sam_release(corpus->env, all.items);
+    return status;
 }
 
 typedef struct {

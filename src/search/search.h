@@ -28,6 +28,15 @@ sam_status sam_count_rows(const sam_corpus *corpus, sam_text pattern, sam_lister
 sam_status sam_first(const sam_corpus *corpus, sam_text pattern, bool *found, sam_hit *hit);
 sam_status sam_find(const sam_corpus *corpus, sam_text pattern, sam_hits *hits);
 
+typedef struct {
+    sam_hit hit;
+    bool found;
+    bool shares_id; /* a group's next row has this id too, and may have an earlier position */
+} sam_first_so_far;
+
+/* Keeps one part's first occurrence of a pattern of `length` symbols, if it is the first so far. */
+sam_status sam_keep_first(const sam_probe *probe, uint32_t length, sam_first_so_far *first);
+
 /* These two also cost the symbols that follow the pattern. sam_next appends them in order, and
  * needs an automaton in every part. */
 sam_status sam_is_suffix(const sam_corpus *corpus, sam_text pattern, bool *found);

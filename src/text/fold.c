@@ -87,11 +87,24 @@ uint32_t sam_skip_folded(sam_text text, size_t *at, unsigned folding) {
     return characters;
 }
 
-/* Lowers eight ASCII characters at once. */
+#define EACH_BYTE 0x0101010101010101U
+
+/* The top bit of each byte whose low seven bits are in the range. */
+static uint64_t bytes_within(uint64_t word, uint64_t first, uint64_t last) {
+    word &= EACH_BYTE * 0x7F;
+    return (word + EACH_BYTE * (0x80 - first)) & ~(word + EACH_BYTE * (0x7F - last)) &
+           EACH_BYTE * 0x80;
+}
+
+/* Whether eight bytes start no character but ASCII and U+3000 to U+9FFF, the kana and ideographs,
+ * which no folding changes. A character cut by the word's end is copied byte by byte all the same.
+ */
+static bool is_plain(uint64_t word) {
+    return !(word & word << 1 & EACH_BYTE * 0x80 & ~bytes_within(word, 0xE3 - 0x80, 0xE9 - 0x80));
+}
+
 static uint64_t lower_ascii(uint64_t word) {
-    const uint64_t each = 0x0101010101010101U;
-    uint64_t capitals = (word + each * (0x80 - 'A')) & ~(word + each * (0x7F - 'Z')) & each * 0x80;
-    return word | capitals >> 2;
+    return word | (bytes_within(word, 'A', 'Z') & ~word) >> 2;
 }
 
 sam_status sam_fold(sam_env *env, sam_text text, unsigned folding, sam_bytes *out) {
@@ -104,23 +117,24 @@ sam_status sam_fold(sam_env *env, sam_text text, unsigned folding, sam_bytes *ou
         SAM_TRY(SAM_RESERVE(env, out, out->count + 2 * (stop - at) + 16));
         uint8_t *to = out->items + out->count;
         while (at < stop) {
-            /* The ninth byte must be ASCII too: it could start an accent of the eighth. */
-            if (text.size - at > 8 && text.bytes[at + 8] < 0x80) {
+            /* The ninth byte must be plain too: it could start an accent of the eighth. */
+            if (text.size - at > 8 && is_plain(text.bytes[at + 8])) {
                 uint64_t word = sam_load_word(text.bytes + at);
-                if (!(word & 0x8080808080808080U)) {
+                if (is_plain(word)) {
                     sam_store_word(to, folding & SAM_FOLD_CASE ? lower_ascii(word) : word);
                     at += 8;
                     to += 8;
                     continue;
                 }
             }
+            if (text.bytes[at] < 0x80 && folding == SAM_FOLD_CASE) {
+                *to++ = (uint8_t)lower_ascii(text.bytes[at++]);
+                continue;
+            }
             uint32_t characters;
             uint32_t symbol = read_unaccented(text, &at, folding, &characters);
             symbol = folding & SAM_FOLD_CASE ? fold_case(symbol) : symbol;
-            if (symbol < 0x80)
-                *to++ = (uint8_t)symbol;
-            else
-                to += sam_encode(symbol, SAM_UTF8, to);
+            to += sam_encode(symbol, SAM_UTF8, to);
         }
         out->count = (size_t)(to - out->items);
     }

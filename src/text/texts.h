@@ -66,7 +66,8 @@ uint64_t sam_texts_bytes(const sam_texts *texts);
 
 static inline sam_text sam_texts_at(const sam_texts *texts, size_t index) {
     const sam_value *value = &texts->values.items[index];
-    return (sam_text){texts->bytes.items + value->offset, value->size};
+    return sam_slice(sam_text_of(&texts->bytes), value->offset,
+                     (size_t)value->offset + value->size);
 }
 
 /* The number of prefixes, the empty ones included. */
