@@ -19,7 +19,9 @@ static int64_t block_id(uint64_t number, uint64_t page) {
 }
 
 static void load_words(void *to, const uint8_t *from, size_t count) {
-    for (size_t i = 0; i < count; i++) {
+    if (count > 0)
+        memcpy(to, from, count * WORD);
+    for (size_t i = 0; sam_little_endian(1) != 1 && i < count; i++) {
         uint64_t word = sam_load_word(from + i * WORD);
         memcpy((uint8_t *)to + i * WORD, &word, WORD);
     }

@@ -10,9 +10,11 @@ uint64_t sam_hash(const void *bytes, size_t size, uint64_t seed) {
     if (size >= STRIDE) {
         /* Independent lanes keep the multiplier busy. */
         uint64_t lanes[LANES] = {hash, hash + 1, hash + 2, hash + 3};
-        for (; size >= STRIDE; size -= STRIDE, at += STRIDE)
+        for (; size >= STRIDE; size -= STRIDE, at += STRIDE) {
+#pragma GCC unroll 4
             for (size_t i = 0; i < LANES; i++)
                 lanes[i] = sam_hash_mix(lanes[i], sam_load_word(at + 8 * i));
+        }
         for (size_t i = 0; i < LANES; i++)
             hash = sam_hash_mix(hash, lanes[i]);
     }
