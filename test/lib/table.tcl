@@ -62,14 +62,15 @@ proc check_follows {name {index idx} args} {
     test $name {} -body [list misfound_letters $index {*}$args] -result {}
 }
 
-# For what sam cannot always follow: right answers and an error that says to rebuild both pass.
-proc check_follows_or_says_so {name {index idx}} {
-    test $name {} -body [list apply {{index} {
-        if {[catch {misfound_letters $index} result] && [string match "sam: *rebuild*" $result]} {
-            return {}
-        }
-        return $result
-    }} $index] -result {}
+proc rebuild_if_asked {} {
+    if {[catch {db eval {SELECT rowid FROM idx('a')}} message] && [string match "sam: *rebuild*" $message]} {
+        db eval {INSERT INTO idx(idx) VALUES('rebuild')}
+    }
+}
+
+# For what sam cannot always follow. Only a wrong answer fails.
+proc check_follows_or_says_so {name} {
+    test $name {} -body {rebuild_if_asked; misfound_letters} -result {}
 }
 
 # Runs lines in the sqlite3 shell, which keeps the SQLite library that it was built with.
