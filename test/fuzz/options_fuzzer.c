@@ -1,7 +1,7 @@
 /* Fuzzes the arguments of CREATE VIRTUAL TABLE … USING sam(…), both straight into the parser and
  * through SQL. A refusal must leave nothing behind, and a table that is made must work.
  *
- * Bytes from 0xE0 on stand for whole words, so that no dictionary or corpus is needed. */
+ * Bytes from 0x80 to 0xDF stand for whole words, so that no dictionary or corpus is needed. */
 #define SQLITE_CORE
 #include "sam.h"
 #include "table/options.h"
@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_WORD = 0xE0, MAX_ARGUMENTS = 32, MAX_INPUT = 200 };
+enum { FIRST_WORD = 0x80, LAST_WORD = 0xDF, MAX_ARGUMENTS = 32, MAX_INPUT = 200 };
 
 static const char *const words[] = {",content=",
                                     ",content_rowid=",
@@ -18,8 +18,10 @@ static const char *const words[] = {",content=",
                                     ",remove_diacritics=",
                                     ",autosync=",
                                     ",segment_size=",
-                                    ",content=docs",
-                                    ",content=keyed,content_rowid=id",
+                                    "body,content=docs",
+                                    "title,content=keyed,content_rowid=id",
+                                    ",autosync=1",
+                                    ",",
                                     "title",
                                     "body",
                                     "id",
@@ -50,9 +52,8 @@ static void insist(bool holds, sqlite3 *db) {
 static char *expand(const uint8_t *bytes, size_t size) {
     sqlite3_str *text = sqlite3_str_new(NULL);
     for (size_t i = 0; i < size && i < MAX_INPUT && bytes[i]; i++) {
-        size_t word = (size_t)bytes[i] - FIRST_WORD;
-        if (word < sizeof words / sizeof *words)
-            sqlite3_str_appendall(text, words[word]);
+        if (bytes[i] >= FIRST_WORD && bytes[i] <= LAST_WORD)
+            sqlite3_str_appendall(text, words[bytes[i] % (sizeof words / sizeof *words)]);
         else
             sqlite3_str_appendchar(text, 1, (char)bytes[i]);
     }

@@ -22,15 +22,18 @@ enum {
 };
 
 typedef struct {
-    uint32_t rows, columns, longest, letters;
+    uint32_t rows;
+    uint32_t spacing; /* one row in so many has text */
+    uint32_t columns, longest, letters;
     int64_t id_step;
 } shape;
 
-/* Between them they have every section, short and long shared lengths, and wide alphabets. */
-static const shape shapes[] = {{1, 1, 20, 3, 1},   {12, 2, 30, 4, (int64_t)1 << 33},
-                               {200, 1, 24, 2, 1}, {100, 2, 8, 3, 3},
-                               {3, 1, 700, 1, 7},  {20, 1, 60, 400, 1},
-                               {700, 1, 3, 2, 1}};
+/* Between them they have every section, both kinds of list, long shared lengths and a wide
+ * alphabet. */
+static const shape shapes[] = {{1, 1, 1, 20, 3, 1},   {12, 1, 2, 30, 4, (int64_t)1 << 33},
+                               {200, 1, 1, 24, 2, 1}, {100, 1, 2, 8, 3, 3},
+                               {3, 1, 1, 700, 1, 7},  {20, 1, 1, 60, 400, 1},
+                               {400, 8, 1, 60, 2, 1}};
 enum { SHAPES = sizeof shapes / sizeof *shapes };
 
 typedef struct {
@@ -60,7 +63,8 @@ static void insist(bool holds) {
 
 static void add_value(const shape *form, uint64_t *seed, sam_label label, sam_texts *texts) {
     sam_bytes bytes = {0};
-    for (uint32_t left = random_below(seed, form->longest); left > 0; left--) {
+    uint32_t longest = texts->values.count % form->spacing ? 0 : form->longest;
+    for (uint32_t left = random_below(seed, longest); left > 0; left--) {
         uint32_t letter = random_below(seed, form->letters);
         insist(!sam_append_symbol(&env, &bytes, letter < 26 ? 'a' + letter : 0x4E00 + letter,
                                   SAM_UTF8));

@@ -45,8 +45,8 @@ static bool stores_the_same(int threads, const buffer *expected, bool with_worke
 
 typedef struct {
     const char *path;
-    int number;
     pthread_t thread;
+    int number;
     bool right;
 } client;
 
