@@ -2,48 +2,59 @@
 
 #include "table/snapshot.h"
 
-/* An idle table keeps this many rows' worth of buffers, since fresh pages cost more than filling
- * them. */
-enum { MAX_IDLE_ROWS = 1 << 18 };
+/* SQLite opens a cursor for each run of a subquery. So an idle table keeps one, with its scores and
+ * its buffers, unless they have grown past this. */
+enum { MAX_IDLE_BYTES = 8 << 20 };
 
 int sam_cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
     sam_table *table = (sam_table *)vtab;
-    sam_cursor *cursor = sam_allocate(table->env, 1, sizeof *cursor);
-    if (!cursor)
-        return SQLITE_NOMEM;
-    *cursor = (sam_cursor){.table = table,
-                           .query = {.table = table},
-                           .listing = {.query = &cursor->query,
-                                       .keys = table->spare_ids[0],
-                                       .found = table->spare_ids[1]},
-                           .reader = {.table = table}};
-    table->spare_ids[0] = table->spare_ids[1] = (sam_ids){0};
+    sam_cursor *cursor = (sam_cursor *)table->idle_cursor;
+    table->idle_cursor = NULL;
+    if (!cursor) {
+        cursor = sam_allocate(table->env, 1, sizeof *cursor);
+        if (!cursor)
+            return SQLITE_NOMEM;
+        *cursor = (sam_cursor){.table = table,
+                               .query = {.table = table},
+                               .listing = {.query = &cursor->query},
+                               .reader = {.table = table}};
+    }
     *out = &cursor->base;
     return SQLITE_OK;
 }
 
-static void keep_spare(sam_ids *spare, sam_ids *ids) {
-    if (!spare->items && ids->capacity <= MAX_IDLE_ROWS) {
-        *spare = *ids;
-        *ids = (sam_ids){0};
-    }
+void sam_cursor_free(sqlite3_vtab_cursor *base) {
+    sam_cursor *cursor = (sam_cursor *)base;
+    if (!cursor)
+        return;
+    sam_listing_free(&cursor->listing);
+    sam_query_free(&cursor->query);
+    sam_scorer_free(cursor->table->env, &cursor->scorer);
+    sam_release(cursor->table->env, cursor);
+}
+
+static uint64_t idle_bytes(const sam_cursor *cursor) {
+    const sam_lister *lister = &cursor->table->lister;
+    return SAM_VECTOR_BYTES(&cursor->listing.keys) + SAM_VECTOR_BYTES(&cursor->listing.found) +
+           SAM_VECTOR_BYTES(&cursor->query.bytes) + SAM_VECTOR_BYTES(&cursor->query.folded) +
+           SAM_VECTOR_BYTES(&cursor->scorer.tally) + SAM_VECTOR_BYTES(&lister->values) +
+           SAM_VECTOR_BYTES(&lister->hits) + SAM_VECTOR_BYTES(&lister->ids);
 }
 
 int sam_cursor_close(sqlite3_vtab_cursor *base) {
     sam_cursor *cursor = (sam_cursor *)base;
     sam_table *table = cursor->table;
-    keep_spare(&table->spare_ids[0], &cursor->listing.keys);
-    keep_spare(&table->spare_ids[1], &cursor->listing.found);
+    sam_cache *cache = &table->connection->cache;
     sam_reader_close(&cursor->reader);
-    sam_listing_free(&cursor->listing);
-    sam_query_free(&cursor->query);
-    sam_scorer_free(table->env, &cursor->scorer);
     sam_markup_free(&cursor->markup);
-    sam_release(table->env, cursor);
-    if (!table->stepping &&
-        SAM_MAX(table->lister.values.capacity, table->lister.hits.capacity) > MAX_IDLE_ROWS)
+    bool too_large = idle_bytes(cursor) > SAM_MIN(cache->limit / 16, MAX_IDLE_BYTES);
+    if (too_large && !table->stepping)
         sam_lister_free(table->env, &table->lister);
-    sam_cache_trim(&table->connection->cache);
+    if (too_large || table->idle_cursor)
+        sam_cursor_free(base);
+    else
+        table->idle_cursor = base;
+    sam_cache_trim(cache);
     return SQLITE_OK;
 }
 

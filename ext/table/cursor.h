@@ -40,6 +40,9 @@ int sam_cursor_eof(sqlite3_vtab_cursor *base);
 int sam_cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column);
 int sam_cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid);
 
+/* Frees a closed cursor, if there is one. */
+void sam_cursor_free(sqlite3_vtab_cursor *base);
+
 /* Puts the reader on the cursor's row. It is not `found` if it was deleted after it was listed. */
 sam_status sam_cursor_read(sam_cursor *cursor, bool *found);
 

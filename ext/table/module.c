@@ -15,8 +15,7 @@ static int disconnect(sqlite3_vtab *vtab) {
     sam_snapshot_free(table);
     sam_table_finalize(table);
     sam_lister_free(table->env, &table->lister);
-    for (size_t i = 0; i < SAM_COUNT_OF(table->spare_ids); i++)
-        sam_release(table->env, table->spare_ids[i].items);
+    sam_cursor_free(table->idle_cursor);
     sam_options_free(&table->options);
     sqlite3_free(table->schema);
     sqlite3_free(table->name);

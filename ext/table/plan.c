@@ -78,8 +78,8 @@ static void estimate(const sam_table *table, const summary *plan, sqlite3_index_
     info->estimatedRows = plan->one_row ? 1 : (sqlite3_int64)rows;
     /* SQLite cannot check t(pattern) itself, so no plan for an OR may displace this one. */
     if (plan->called) {
-        info->estimatedCost = 1;
-        info->estimatedRows = 1;
+        info->estimatedCost = plan->one_row ? 1 : 1.5;
+        info->estimatedRows = plan->one_row ? 1 : 2;
     }
     if (plan->match_left)
         info->estimatedCost = LAST_RESORT_COST;

@@ -45,7 +45,7 @@ typedef struct {
     bool stepping; /* one of its own statements is running, and must not come back here */
     sam_snapshot *snapshot;
     sam_lister lister;
-    sam_ids spare_ids[2]; /* for the next cursor */
+    sqlite3_vtab_cursor *idle_cursor;
     /* For the open transaction: */
     bool began_explicitly, format_checked;
 } sam_table;
