@@ -9,7 +9,7 @@ from typing import Any
 
 from search import SUMMARY
 
-WIDTH, LEFT, RIGHT, TOP, BOTTOM = 860, 310, 830, 70, 56
+WIDTH, LEFT, RIGHT, TOP, BOTTOM = 880, 320, 840, 70, 56
 ROW_HEIGHT = 28
 
 # Mid-tones, which stand out on white and on near-black alike. Shapes differ too, for readers

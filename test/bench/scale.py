@@ -2,7 +2,6 @@
 import json
 import shutil
 import sqlite3
-import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -68,10 +67,14 @@ def interrupt_delay(sam: Sam, after: float) -> float:
     except sqlite3.OperationalError as error:
         if error.sqlite_errorcode != sqlite3.SQLITE_INTERRUPT:
             raise
-        return time.perf_counter() - sent[0]
     finally:
+        ended = time.perf_counter()
         timer.cancel()
-    sys.exit("a build ran to its end although it was to be interrupted")
+        timer.join()
+    sam.db.execute("DROP TABLE IF EXISTS second")
+    if not sent or sent[0] > ended:  # the build was over too soon
+        return interrupt_delay(sam, after / 2)
+    return ended - sent[0]
 
 
 def rare_patterns(setting: Setting, sam: Sam) -> list[str]:
@@ -95,8 +98,9 @@ class Trial:
              "Per text byte", "Segments", "Interrupt"])
         self.queries = Table(
             "Queries on large tables",
-            f"All rows for patterns of 16 characters that are in at most {RARE_ROWS} rows; for the "
-            "tiny rows, any 8 characters. The ratio is FTS5's time, or else the scan's, to sam's.",
+            f"All rows for rare patterns of 16 characters, each in at most {RARE_ROWS} files. The "
+            "one row is asked for any 16 characters, and the tiny rows for any 8. The ratio is "
+            "FTS5's time, or else the scan's, divided by sam's.",
             ["Corpus", "Connection", "Scan", "FTS5", "sam", "Ratio"])
         self.cache = Table(
             "Memory during queries",
