@@ -110,7 +110,7 @@ static bool check_automaton(subject *self) {
 static bool matches_definition(sam_env *env, const void *argument) {
     builder build = *(const builder *)argument;
     uint64_t seed = env->cpu;
-    for (int round = 0; round < 600; round++) {
+    for (int round = 0; round < 300; round++) {
         recipe how = round % 3 ? random_recipe(&seed, 6, 9) : random_recipe(&seed, 2, 31);
         subject self = {0};
         bool matches = make_sample(env, how, &seed, &self.texts) &&

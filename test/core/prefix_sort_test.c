@@ -49,6 +49,7 @@ static bool small_samples(sam_env *env, const void *unused) {
     (void)unused;
     for (int round = 0; round < 1000; round++) {
         recipe how = round % 4 ? random_recipe(&seed, 12, 20) : random_recipe(&seed, 3, 200);
+        how.first_letter = 0; /* the sorter sees only ranks */
         REQUIRE(sorts(env, how, 1, &seed));
     }
     return true;

@@ -210,7 +210,7 @@ proc oracle::overlaps {S t {min_length 1}} {
             || [llength $spelling] < $min_length} continue
         set string [lrange [dict get $text folded] $from $to-1]
         lappend rows [expr {[offset $text $from] + 1}] [llength $spelling] [result $S $spelling] \
-            [occurrences $S $string] {*}[location [lindex [in_find_order $S $string] 0]]
+            [occurrences $S $string] {*}[location [first_place $S $string]]
     }
     return $rows
 }
