@@ -12,7 +12,7 @@ typedef enum {
     SAM_SOURCE,
     SAM_PATTERN, /* text that is folded as the source is */
     SAM_TEXT,    /* text that is left as it is */
-    SAM_INTEGER,
+    SAM_INTEGER, /* and all that follow */
     SAM_NATURAL, /* 0 or more */
     SAM_POSITIVE,
     SAM_FLAG

@@ -145,10 +145,17 @@ static sam_status begin_call(rowset_cursor *cursor, int used, int count, sqlite3
     cursor->rows.used = (uint64_t)used;
     if (count < call->signature->required)
         return sam_call_misused(call, "an argument is missing");
-    for (int i = 0; i < count; i++)
-        if (!(cursor->arguments[i] = sqlite3_value_dup(values[i])))
+    /* Texts must outlive this call. Numbers are read from the originals: newer hosts crash when
+     * asked to convert a copy, which has no connection. */
+    sqlite3_value *readable[SAM_MAX_PARAMETERS];
+    for (int i = 0; i < count; i++) {
+        cursor->arguments[i] = sqlite3_value_dup(values[i]);
+        if (!cursor->arguments[i])
             return SAM_NOMEM;
-    SAM_TRY(sam_call_open(call, count, cursor->arguments, &is_null));
+        readable[i] =
+            call->signature->parameters[i].type >= SAM_INTEGER ? values[i] : cursor->arguments[i];
+    }
+    SAM_TRY(sam_call_open(call, count, readable, &is_null));
     if (is_null)
         return SAM_OK;
     memset(cursor->rows.state, 0, table->rowset->state_size);

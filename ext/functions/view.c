@@ -27,7 +27,7 @@ const sam_scalar sam_view_scalars[] = {
 
 typedef struct {
     sam_transitions transitions;
-    sam_state_view view;
+
     uint32_t next_state;
     size_t transition;
 } viewer;
@@ -42,22 +42,40 @@ static void finish_viewer(sam_rows *rows) {
 }
 
 static sam_status states_next(sam_rows *rows, bool *found) {
-    viewer *self = rows->state;
-    sam_automaton *automaton = rows->call.source.whole.automaton;
-    *found = rows->row < automaton->state_count;
-    return *found ? sam_view_state(automaton, (uint32_t)rows->row, &self->transitions, &self->view)
-                  : SAM_OK;
+    *found = rows->row < rows->call.source.whole.automaton->state_count;
+    return SAM_OK;
 }
 
 static sam_status states_column(sam_rows *rows, int column) {
-    enum { LINK = 1, LONGEST = 6 };
-    const sam_state_view *view = &((viewer *)rows->state)->view;
-    const uint64_t columns[] = {rows->row,   view->link,    view->min_length, view->longest.length,
-                                view->count, view->terminal};
-    if (column == LONGEST)
-        return sam_return_substring(&rows->call, rows->call.source.whole.folded, view->longest);
-    return column == LINK && view->link == SAM_NO_STATE ? SAM_OK
-                                                        : sam_return_integer(rows, columns[column]);
+    enum { STATE, LINK, MIN_LENGTH, MAX_LENGTH, COUNT, TERMINAL };
+    sam_automaton *automaton = rows->call.source.whole.automaton;
+    uint32_t number = (uint32_t)rows->row;
+    const sam_node *nodes = sam_online_graph(automaton)->nodes.items;
+    bool terminal;
+    if (column >= COUNT)
+        SAM_TRY(sam_prepare(automaton));
+    switch (column) {
+    case STATE:
+        return sam_return_integer(rows, number);
+    case LINK:
+        return number ? sam_return_integer(rows, nodes[number].link) : SAM_OK;
+    case MIN_LENGTH:
+        return sam_return_integer(rows, number ? nodes[nodes[number].link].length + 1 : 0);
+    case MAX_LENGTH:
+        return sam_return_integer(rows, nodes[number].length);
+    case COUNT:
+        return sam_return_integer(rows,
+                                  automaton->form->count(automaton, sam_numbered_state(number)));
+    case TERMINAL:
+        SAM_TRY(
+            sam_is_terminal(automaton, number, &((viewer *)rows->state)->transitions, &terminal));
+        return sam_return_integer(rows, terminal);
+    default:
+        return sam_return_substring(
+            &rows->call, rows->call.source.whole.folded,
+            (sam_substring){number ? sam_online_any_place(automaton, number) : 0,
+                            nodes[number].length});
+    }
 }
 
 const sam_rowset sam_states_rowset = {

@@ -41,10 +41,21 @@ static void match(sqlite3_context *context, sam_connection *connection, unsigned
     sam_report_to_function(connection, status, "sam", context);
 }
 
+/* How the subject's table folds, if the value came straight from one. */
+static bool read_folding(sqlite3_value *subject, unsigned *folding) {
+    unsigned carried = sqlite3_value_subtype(subject) - SAM_COLUMN_SUBTYPE;
+    bool known = carried <= (SAM_FOLD_CASE | SAM_FOLD_DIACRITICS);
+    *folding = known ? carried : *folding;
+    return known;
+}
+
+/* For NOT MATCH the table that was asked is the pattern's, so the subject has the last word. */
 static void match_function(sqlite3_context *context, int count, sqlite3_value **values) {
     const sam_table *table = sqlite3_user_data(context);
+    unsigned folding = table->options.folding;
     (void)count;
-    match(context, table->connection, table->options.folding, values);
+    read_folding(values[SUBJECT], &folding);
+    match(context, table->connection, folding, values);
 }
 
 #define WRONG_CONTEXT "unable to use function "
@@ -59,9 +70,9 @@ static void refuse(sqlite3_context *context, const char *name) {
 /* SQLite does not offer column NOT MATCH pattern to the column's table, so the value says how it
  * folds. */
 static void any_match_function(sqlite3_context *context, int count, sqlite3_value **values) {
-    unsigned folding = sqlite3_value_subtype(values[SUBJECT]) - SAM_COLUMN_SUBTYPE;
+    unsigned folding = 0;
     (void)count;
-    if (folding <= (SAM_FOLD_CASE | SAM_FOLD_DIACRITICS) ||
+    if (read_folding(values[SUBJECT], &folding) ||
         sqlite3_value_type(values[SUBJECT]) == SQLITE_NULL)
         match(context, sqlite3_user_data(context), folding, values);
     else

@@ -4,24 +4,14 @@
 #include <stdio.h>
 #include <string.h>
 
-sam_status sam_view_state(sam_automaton *automaton, uint32_t number, sam_transitions *transitions,
-                          sam_state_view *out) {
-    const sam_node *nodes = sam_online_graph(automaton)->nodes.items;
+sam_status sam_is_terminal(sam_automaton *automaton, uint32_t number, sam_transitions *transitions,
+                           bool *terminal) {
     sam_state state = sam_numbered_state(number);
-    SAM_TRY(sam_prepare(automaton));
-    SAM_TRY(sam_sorted_transitions(automaton, state, transitions));
-    *out = (sam_state_view){.link = nodes[number].link,
-                            .count = automaton->form->count(automaton, state)};
-    if (number > 0) {
-        out->min_length = nodes[out->link].length + 1;
-        out->longest =
-            (sam_substring){sam_online_any_place(automaton, number), nodes[number].length};
-    }
-    /* An occurrence that no symbol follows ends its value. */
     uint32_t followed = 0;
+    SAM_TRY(sam_sorted_transitions(automaton, state, transitions));
     for (size_t i = 0; i < transitions->count; i++)
         followed += automaton->form->count(automaton, transitions->items[i].target);
-    out->terminal = out->count > followed;
+    *terminal = automaton->form->count(automaton, state) > followed;
     return SAM_OK;
 }
 
@@ -58,11 +48,12 @@ static sam_status put_edge(sam_env *env, sam_bytes *out, uint32_t from, uint32_t
 static sam_status put_state(sam_automaton *automaton, uint32_t number, sam_encoding encoding,
                             sam_transitions *transitions, sam_bytes *out) {
     sam_env *env = automaton->env;
-    sam_state_view view;
+    uint32_t link = sam_online_graph(automaton)->nodes.items[number].link;
+    bool terminal;
     char node[48];
-    SAM_TRY(sam_view_state(automaton, number, transitions, &view));
+    SAM_TRY(sam_is_terminal(automaton, number, transitions, &terminal));
     (void)snprintf(node, sizeof node, "  %" PRIu32 "%s;\n", number,
-                   view.terminal ? " [shape=doublecircle]" : "");
+                   terminal ? " [shape=doublecircle]" : "");
     SAM_TRY(put(env, out, node));
     for (size_t i = 0; i < transitions->count; i++) {
         SAM_TRY(put_edge(env, out, number, sam_state_number(transitions->items[i].target),
@@ -70,16 +61,16 @@ static sam_status put_state(sam_automaton *automaton, uint32_t number, sam_encod
         SAM_TRY(put_label(env, out, (uint32_t)transitions->items[i].symbol, encoding));
         SAM_TRY(put(env, out, "\"];\n"));
     }
-    if (view.link == SAM_NO_STATE)
+    if (link == SAM_NO_STATE)
         return SAM_OK;
-    return put_edge(env, out, number, view.link,
-                    "[style=dashed, color=gray60, constraint=false];\n");
+    return put_edge(env, out, number, link, "[style=dashed, color=gray60, constraint=false];\n");
 }
 
 sam_status sam_dot(sam_automaton *automaton, sam_encoding encoding, size_t max_size,
                    sam_bytes *out) {
     sam_env *env = automaton->env;
     sam_transitions transitions = {0};
+    SAM_TRY(sam_prepare(automaton));
     sam_status status = put(env, out, "digraph sam {\n  rankdir=LR;\n  node [shape=circle];\n");
     for (uint32_t number = 0; number < automaton->state_count && !status; number++)
         status = out->count > max_size ? SAM_STOP

@@ -30,8 +30,11 @@ static inline sam_edge *probe(sam_edge *block, uint32_t degree, uint32_t symbol)
     return &block[slot];
 }
 
+/* Whoever misses an edge goes on to the link, so that starts loading meanwhile. */
 static inline sam_edge *find_edge(const sam_graph *graph, uint32_t state, uint32_t symbol) {
-    sam_edge *edge = &graph->nodes.items[state].out;
+    sam_node *node = &graph->nodes.items[state];
+    sam_edge *edge = &node->out;
+    SAM_PREFETCH(&graph->nodes.items[state ? node->link : 0]);
     if (edge->symbol & MANY)
         edge = probe(graph->edges.items + edge->target, edge->symbol & ~MANY, symbol);
     return edge && edge->symbol == symbol ? edge : NULL;
@@ -139,8 +142,7 @@ sam_status sam_graph_extend(sam_graph *graph, uint32_t *state, uint32_t symbol, 
     uint32_t known = 0; /* the state of the longest suffix that was there before */
     if (edge) {
         known = edge->target;
-        if (nodes[from].link != SAM_NO_STATE)
-            SAM_PREFETCH(&nodes[nodes[from].link]);
+
         if (nodes[known].length != nodes[from].length + 1)
             SAM_TRY(split(graph, from, symbol, &known));
     }

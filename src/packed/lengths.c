@@ -1,10 +1,6 @@
 #include "packed/lengths.h"
 
-enum {
-    WIDTH_BITS = 5,
-    /* The width leaves the high parts a mean under 2, so they take under three bits each. */
-    MAX_BLOCK_WORDS = 32 + 3 + 2
-};
+enum { WIDTH_BITS = 5 };
 
 sam_status sam_lengths_begin(sam_env *env, sam_words *words, uint32_t count) {
     SAM_TRY(sam_words_extend(env, words, (size_t)sam_block_count(count) + 1));
@@ -39,7 +35,7 @@ sam_status sam_lengths_add_block(sam_env *env, sam_words *words, uint32_t block,
     uint64_t byte = words->items[block] >> 32;
     if (sum > 0) {
         size_t first = (size_t)(byte / 8);
-        SAM_TRY(sam_words_extend(env, words, first + MAX_BLOCK_WORDS));
+        SAM_TRY(sam_words_extend(env, words, first + SAM_LENGTH_BLOCK_WORDS));
         uint32_t end = encode(words->items + first, (uint32_t)(byte % 8 * 8), excess,
                               sam_bit_width(sum / SAM_BLOCK / 2));
         byte = (uint64_t)first * 8 + (end + 7) / 8;
@@ -51,43 +47,55 @@ sam_status sam_lengths_add_block(sam_env *env, sam_words *words, uint32_t block,
     return SAM_OK;
 }
 
-static bool decode_bits(const uint64_t *words, uint32_t at, uint32_t end, uint32_t least,
-                        uint32_t *out) {
-    uint32_t width = (uint32_t)(sam_bits_at(words, at) & sam_low_bits(WIDTH_BITS));
-    uint32_t low = at + WIDTH_BITS;
-    uint32_t zeros_from = low + SAM_BLOCK * width;
-    uint32_t found = 0;
-    for (uint32_t high = zeros_from; high < end; high += 64) {
-        for (uint64_t ones = sam_bits_at(words, high); ones; ones &= ones - 1, low += width) {
-            uint32_t one = high + sam_lowest_bit(ones);
-            out[found] = least + ((one - zeros_from) << width |
-                                  (uint32_t)(sam_bits_at(words, low) & sam_low_bits(width)));
-            zeros_from = one + 1;
-            if (++found == SAM_BLOCK)
-                return true;
+/* Reads the width, and finds the ones that end the high parts, in the bits from `at` up to `end`.
+ */
+static bool find_ends(sam_lengths *lengths, uint32_t at, uint32_t end) {
+    lengths->width = (uint32_t)(sam_bits_at(lengths->words, at) & sam_low_bits(WIDTH_BITS));
+    lengths->lows = at + WIDTH_BITS;
+    at = lengths->lows + SAM_BLOCK * lengths->width;
+    uint16_t *out = lengths->ends;
+    *out++ = (uint16_t)at;
+    for (; at < end && out <= lengths->ends + SAM_BLOCK; at += 64) {
+        uint64_t ones = sam_bits_at(lengths->words, at);
+        uint16_t *next = out + sam_popcount(ones, lengths->image->popcount);
+        /* Eight at a time, past the last if need be: the branch is what costs. */
+        for (; out < next; out += 8) {
+#pragma GCC unroll 8
+            for (size_t i = 0; i < 8; i++, ones &= ones - 1)
+                out[i] = (uint16_t)(at + 1 + sam_lowest_bit(ones | (uint64_t)1 << 63));
         }
+        out = next;
     }
-    return false;
+    return out > lengths->ends + SAM_BLOCK;
 }
 
-void sam_lengths_decode(sam_lengths *lengths, uint32_t block) {
+void sam_lengths_open(sam_lengths *lengths, uint32_t block) {
     const sam_image *image = lengths->image;
     uint64_t entry = sam_image_word(image, lengths->blocks + block);
     uint32_t byte = (uint32_t)(entry >> 32);
     uint32_t size = (uint32_t)(sam_image_word(image, lengths->blocks + block + 1) >> 32) - byte;
-    bool sound = size <= (MAX_BLOCK_WORDS - 1) * 8;
-    if (sound && size > 0) {
-        uint64_t words[MAX_BLOCK_WORDS + 1];
+    bool coded = size > 0 && size <= (SAM_LENGTH_BLOCK_WORDS - 1) * 8;
+    if (coded) {
         uint32_t count = (byte % 8 + size + 7) / 8;
         for (uint32_t i = 0; i < count; i++)
-            words[i] = sam_image_word(image, lengths->blocks + byte / 8 + i);
-        words[count] = 0;
-        sound = decode_bits(words, byte % 8 * 8, (byte % 8 + size) * 8, (uint32_t)entry,
-                            lengths->block);
+            lengths->words[i] = sam_image_word(image, lengths->blocks + byte / 8 + i);
+        coded = find_ends(lengths, byte % 8 * 8, (byte % 8 + size) * 8);
     }
-    for (uint32_t i = 0; (size == 0 || !sound) && i < SAM_BLOCK; i++)
-        lengths->block[i] = (uint32_t)entry;
-    if (!sound)
+    if (!coded) {
+        lengths->width = lengths->lows = 0;
+        for (size_t i = 0; i <= SAM_BLOCK; i++)
+            lengths->ends[i] = (uint16_t)i;
+    }
+    if (!coded && size > 0)
         sam_image_reject(image);
-    lengths->decoded = *image->fault ? 0 : block + 1;
+    lengths->least = (uint32_t)entry;
+    lengths->opened = *image->fault ? 0 : block + 1;
+}
+
+sam_status sam_lengths_unpack(sam_env *env, sam_lengths *lengths) {
+    uint32_t *plain = sam_allocate(env, lengths->count, sizeof *plain);
+    for (uint32_t i = 0; plain && i < lengths->count; i++)
+        plain[i] = sam_lengths_get(lengths, i);
+    lengths->plain = plain;
+    return plain ? SAM_OK : SAM_NOMEM;
 }

@@ -21,22 +21,39 @@ sam_status sam_lengths_add_block(sam_env *env, sam_words *words, uint32_t block,
 sam_status sam_lengths_write_tree(sam_env *env, const sam_words *words, uint32_t count,
                                   sam_words *tree);
 
-/* A reader, which keeps the block that it decoded last. */
+/* The width leaves the high parts a mean under 2, so they take under three bits each. */
+enum { SAM_LENGTH_BLOCK_WORDS = 32 + 3 + 2 };
+
+/* A reader. It keeps the last block that it opened, and works out only the lengths asked for. */
 typedef struct {
     const sam_image *image;
     uint32_t blocks, tree; /* where the sections are */
     uint32_t count;
-    uint32_t decoded; /* the block's number plus one, or 0 */
-    uint32_t block[SAM_BLOCK];
+    uint32_t *plain; /* all of them, where its owner has the memory to spare; else NULL */
+    uint32_t opened; /* the block's number plus one, or 0 */
+    uint32_t least, width;
+    uint32_t lows; /* the bit of `words` where they start */
+    uint16_t
+        ends[SAM_BLOCK + 64 + 1]; /* the bit after each high part; the first is where they start */
+    uint64_t words[SAM_LENGTH_BLOCK_WORDS + 1];
 } sam_lengths;
 
-void sam_lengths_decode(sam_lengths *lengths, uint32_t block);
+void sam_lengths_open(sam_lengths *lengths, uint32_t block);
 
 static inline uint32_t sam_lengths_get(sam_lengths *lengths, uint32_t index) {
-    if (lengths->decoded != index / SAM_BLOCK + 1)
-        sam_lengths_decode(lengths, index / SAM_BLOCK);
-    return lengths->block[index % SAM_BLOCK];
+    if (lengths->plain)
+        return lengths->plain[index];
+    if (lengths->opened != index / SAM_BLOCK + 1)
+        sam_lengths_open(lengths, index / SAM_BLOCK);
+    index %= SAM_BLOCK;
+    uint32_t high = (uint32_t)lengths->ends[index + 1] - lengths->ends[index] - 1;
+    uint64_t low = sam_bits_at(lengths->words, lengths->lows + index * lengths->width);
+    return lengths->least +
+           (high << lengths->width | (uint32_t)(low & sam_low_bits(lengths->width)));
 }
+
+/* Sets `plain`, which the caller releases. */
+sam_status sam_lengths_unpack(sam_env *env, sam_lengths *lengths);
 
 /* The last index up to `from` whose length is below `bound`; else 0. */
 uint32_t sam_lengths_before(sam_lengths *lengths, uint32_t from, uint32_t bound);

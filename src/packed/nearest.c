@@ -48,10 +48,12 @@ typedef struct {
 
 /* Scans from `at` to the edge of its block. */
 SAM_SPECIALIZED uint32_t scan_block(const search *self, uint32_t at) {
-    for (uint32_t block = at / SAM_BLOCK; at / SAM_BLOCK == block && at < self->lengths->count;
-         at += self->stride)
-        if (sam_lengths_get(self->lengths, at) < self->bound)
-            return at;
+    sam_lengths *lengths = self->lengths;
+    uint32_t first = at - at % SAM_BLOCK;
+    uint32_t size = SAM_MIN(lengths->count - first, SAM_BLOCK);
+    for (uint32_t index = at - first; index < size; index += self->stride)
+        if (sam_lengths_get(lengths, first + index) < self->bound)
+            return first + index;
     return NOWHERE;
 }
 
@@ -75,7 +77,8 @@ static uint32_t entry_point(const search *self, uint32_t parent, uint32_t fanout
 }
 
 SAM_SPECIALIZED uint32_t nearest_smaller(const search *self, uint32_t from) {
-    uint32_t found = scan_block(self, from);
+    uint64_t entry = sam_image_word(self->lengths->image, self->lengths->blocks + from / SAM_BLOCK);
+    uint32_t found = (uint32_t)entry < self->bound ? scan_block(self, from) : NOWHERE;
     if (found != NOWHERE)
         return found;
     tree_shape shape = shape_of(self->lengths->count);

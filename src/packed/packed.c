@@ -7,6 +7,9 @@
 #include "packed/pack.h"
 #include "packed/wavelet.h"
 
+/* Up to here the lengths fit the processor's caches unpacked, and links are then twice as quick. */
+enum { MAX_UNPACKED_LENGTHS = 1 << 22 };
+
 typedef struct {
     sam_automaton base;
     sam_image image;
@@ -227,6 +230,7 @@ static uint64_t bytes(const sam_automaton *automaton) {
 static void destroy(sam_automaton *automaton) {
     packed *self = (packed *)automaton;
     sam_release(automaton->env, self->words.items);
+    sam_release(automaton->env, self->shared.plain);
     sam_release(automaton->env, (void *)self->page_table);
     sam_sorted_text_free(automaton->env, &self->sorted);
     sam_release(automaton->env, self);
@@ -284,7 +288,12 @@ static sam_status pack_in_memory(packed *self, const sam_texts *texts) {
     self->base.built_bytes += SAM_VECTOR_BYTES(&self->words) +
                               (uint64_t)text.count * (text.width + sizeof(uint32_t)) +
                               texts->values.count * sizeof(uint32_t);
-    return read_header(self, (sam_pages){.pages = self->page_table, .page_count = (uint32_t)pages});
+    SAM_TRY(
+        read_header(self, (sam_pages){.pages = self->page_table, .page_count = (uint32_t)pages}));
+    if (self->shared.count > MAX_UNPACKED_LENGTHS)
+        return SAM_OK;
+    self->base.built_bytes += (uint64_t)self->shared.count * sizeof *self->shared.plain;
+    return sam_lengths_unpack(self->base.env, &self->shared);
 }
 
 static sam_status create(sam_env *env, const sam_texts *texts, sam_pages pages,

@@ -1,30 +1,55 @@
 #include "packed/symbols.h"
 
-enum { TICK_BYTES = 1 << 16 };
+enum { TICK_BYTES = 1 << 16, RUN = 256, RUNS = SAM_NO_SYMBOL / RUN };
 
-/* `table` is indexed by symbol and grows to the largest one seen, so short texts stay cheap. */
-static sam_status count_symbols(sam_env *env, const sam_texts *texts, sam_words *table) {
+/* A number for each symbol, in runs that exist only where the text has symbols. */
+typedef struct {
+    uint16_t run_of[RUNS]; /* 0 for none, but for the first */
+    sam_u32s numbers;
+} symbol_table;
+
+static inline uint32_t *number_of(const symbol_table *table, uint32_t symbol) {
+    return &table->numbers
+                .items[symbol < RUN ? symbol : table->run_of[symbol / RUN] * RUN + symbol % RUN];
+}
+
+static inline bool has_run(const symbol_table *table, uint32_t symbol) {
+    return symbol < RUN || table->run_of[symbol / RUN];
+}
+
+static sam_status add_run(sam_env *env, symbol_table *table, uint32_t symbol) {
+    sam_u32s *numbers = &table->numbers;
+    SAM_TRY(SAM_RESERVE(env, numbers, numbers->count + RUN));
+    memset(numbers->items + numbers->count, 0, RUN * sizeof(uint32_t));
+    table->run_of[symbol / RUN] = (uint16_t)(numbers->count / RUN);
+    numbers->count += RUN;
+    return SAM_OK;
+}
+
+static sam_status count_symbols(sam_env *env, const sam_texts *texts, symbol_table *table) {
     sam_text all = sam_text_of(&texts->bytes);
-    SAM_TRY(sam_words_extend(env, table, 256));
+    sam_encoding encoding = texts->encoding;
+    SAM_TRY(add_run(env, table, 0));
     for (size_t at = 0; at < all.size;) {
         size_t stop = SAM_MIN(all.size, at + TICK_BYTES);
         SAM_TRY(sam_tick(env, stop - at));
         while (at < stop) {
-            uint32_t symbol = sam_decode(all, &at, texts->encoding);
-            if (symbol >= table->count)
-                SAM_TRY(sam_words_extend(env, table, (size_t)symbol + 1));
-            table->items[symbol]++;
+            uint32_t symbol = sam_decode(all, &at, encoding);
+            if (!has_run(table, symbol))
+                SAM_TRY(add_run(env, table, symbol));
+            ++*number_of(table, symbol);
         }
     }
-    table->items[0] -= texts->values.count; /* the NULs between values */
+    *number_of(table, 0) -= (uint32_t)texts->values.count; /* the NULs between values */
     return SAM_OK;
 }
 
 /* Turns the counts in `table` into ranks. */
-static sam_status rank_symbols(sam_env *env, sam_words *table, size_t values, sam_dense_text *out) {
+static sam_status rank_symbols(sam_env *env, symbol_table *table, size_t values,
+                               sam_dense_text *out) {
     uint32_t size = 1;
-    for (size_t symbol = 0; symbol < table->count; symbol++)
-        size += table->items[symbol] != 0;
+    for (size_t i = 0; i < table->numbers.count; i++)
+        size += table->numbers.items[i] != 0;
     out->symbols.alphabet_size = size;
     out->symbols.width = size <= 1 << 8 ? 1 : size <= 1 << 16 ? 2 : 4;
     out->alphabet = sam_allocate(env, size, sizeof *out->alphabet);
@@ -33,19 +58,19 @@ static sam_status rank_symbols(sam_env *env, sam_words *table, size_t values, sa
         return SAM_NOMEM;
     out->alphabet[0] = SAM_NO_SYMBOL;
     out->frequencies[0] = (uint32_t)values;
-    uint32_t rank = 1;
-    for (uint32_t symbol = 0; symbol < table->count; symbol++) {
-        if (table->items[symbol]) {
+    for (uint32_t symbol = 0, rank = 1; rank < size; symbol += has_run(table, symbol) ? 1 : RUN) {
+        uint32_t *number = has_run(table, symbol) ? number_of(table, symbol) : NULL;
+        if (number && *number) {
             out->alphabet[rank] = symbol;
-            out->frequencies[rank] = (uint32_t)table->items[symbol];
-            table->items[symbol] = rank++;
+            out->frequencies[rank] = *number;
+            *number = rank++;
         }
     }
     return SAM_OK;
 }
 
 SAM_SPECIALIZED sam_status write_entries(sam_env *env, const sam_texts *texts,
-                                         const uint64_t *ranks, const sam_dense_text *out,
+                                         const symbol_table *ranks, const sam_dense_text *out,
                                          uint32_t width) {
     void *entries = out->symbols.entries;
     sam_encoding encoding = texts->encoding;
@@ -56,13 +81,13 @@ SAM_SPECIALIZED sam_status write_entries(sam_env *env, const sam_texts *texts,
             size_t stop = SAM_MIN(text.size, at + TICK_BYTES);
             SAM_TRY(sam_tick(env, stop - at));
             for (; at < stop; place++) {
-                uint64_t rank = ranks[sam_decode(text, &at, encoding)];
+                uint32_t rank = *number_of(ranks, sam_decode(text, &at, encoding));
                 if (width == 1)
                     ((uint8_t *)entries)[place] = (uint8_t)rank;
                 else if (width == 2)
                     ((uint16_t *)entries)[place] = (uint16_t)rank;
                 else
-                    ((uint32_t *)entries)[place] = (uint32_t)rank;
+                    ((uint32_t *)entries)[place] = rank;
             }
         }
     }
@@ -91,19 +116,19 @@ static sam_status lay_out(sam_env *env, const sam_texts *texts, sam_dense_text *
     return SAM_OK;
 }
 
-static sam_status make(sam_env *env, const sam_texts *texts, sam_words *table,
+static sam_status make(sam_env *env, const sam_texts *texts, symbol_table *table,
                        sam_dense_text *out) {
     SAM_TRY(count_symbols(env, texts, table));
     SAM_TRY(rank_symbols(env, table, texts->values.count, out));
     SAM_TRY(lay_out(env, texts, out));
-    return SAM_BY_WIDTH(out->symbols.width, write_entries, env, texts, table->items, out);
+    return SAM_BY_WIDTH(out->symbols.width, write_entries, env, texts, table, out);
 }
 
 sam_status sam_dense_text_make(sam_env *env, const sam_texts *texts, sam_dense_text *out) {
-    sam_words table = {0};
+    symbol_table table = {0};
     *out = (sam_dense_text){0};
     sam_status status = make(env, texts, &table, out);
-    sam_release(env, table.items);
+    sam_release(env, table.numbers.items);
     return status;
 }
 

@@ -6,7 +6,7 @@
 
 /* Beyond this the online form's states no longer fit the processor's caches, and packing is
  * quicker. */
-enum { MAX_ONLINE_PLACES = 600000, PREPARED_ONLINE_BYTES = 72 };
+enum { MAX_ONLINE_PLACES = 1 << 17, PREPARED_ONLINE_BYTES = 72 };
 
 static void forget_first_hits(sam_part *part) {
     sam_release(part->env, part->first_hits);
