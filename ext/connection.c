@@ -24,6 +24,12 @@ bool sam_within_heap_limit(uint64_t size) {
     return limit <= 0 || (uint64_t)sqlite3_memory_used() + size <= (uint64_t)limit;
 }
 
+uint64_t sam_cache_budget(const sam_connection *connection) {
+    sqlite3_int64 heap = sqlite3_soft_heap_limit64(-1); /* a hard limit sets this one too */
+    return heap > 0 ? SAM_MIN(connection->cache.limit, (uint64_t)heap / 2)
+                    : connection->cache.limit;
+}
+
 static bool affordable(void *host, uint64_t size) {
     sam_connection *connection = host;
     if (size < 1 << 20 || (size <= MAX_WORK_BYTES && sam_within_heap_limit(size)))
@@ -121,11 +127,12 @@ static char *describe(const sam_connection *connection, sam_status status, const
             "%s: a value has more than %d characters; split it into several rows", who,
             SAM_MAX_LENGTH);
     if (status == SAM_NOMEM && connection->refused_bytes)
-        return sqlite3_mprintf(
-            "%s: out of memory: this needs about %lld MiB, more than %s; use less text", who,
-            (sqlite3_int64)(connection->refused_bytes >> 20),
-            connection->refused_bytes > MAX_WORK_BYTES ? "the limit of 4096 MiB"
-                                                       : "PRAGMA hard_heap_limit allows");
+        return sqlite3_mprintf("%s: out of memory: this needs about %lld MiB, more than %s; use "
+                               "less text, or for an index a smaller segment_size",
+                               who, (sqlite3_int64)(connection->refused_bytes >> 20),
+                               connection->refused_bytes > MAX_WORK_BYTES
+                                   ? "the limit of 4096 MiB"
+                                   : "PRAGMA hard_heap_limit allows");
     return sqlite3_mprintf("%s: %s", who, sqlite3_errstr(sam_error_code(connection, status)));
 }
 

@@ -35,6 +35,9 @@ void sam_connection_release(void *connection);
 
 int sam_thread_limit(sam_connection *connection);
 
+/* What the cache may grow to: cache_bytes, or half of SQLite's heap limit if that is less. */
+uint64_t sam_cache_budget(const sam_connection *connection);
+
 /* Whether SQLite's hard heap limit leaves room for `size` more. */
 bool sam_within_heap_limit(uint64_t size);
 

@@ -168,6 +168,7 @@ sam_status sam_shelf_add(sam_shelf *shelf, const char *kind, uint64_t key, uint6
         sam_texts_free(env, texts);
         return SAM_NOMEM;
     }
+    sam_cache_shrink(&shelf->connection->cache, sam_cache_budget(shelf->connection));
     *held = (sam_held){
         .entry = {.evict = evict, .kind = kind, .characters = texts->totals.symbols, .pins = 1},
         .shelf = shelf,

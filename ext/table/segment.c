@@ -32,7 +32,8 @@ static void drop_pages(sam_entry *entry) {
 
 static sam_status add_slab(sam_segment *segment) {
     sam_cache *cache = &segment->table->connection->cache;
-    uint64_t room = cache->limit - SAM_MIN(cache->limit, sizeof(sam_slab));
+    uint64_t budget = sam_cache_budget(segment->table->connection);
+    uint64_t room = budget - SAM_MIN(budget, sizeof(sam_slab));
     segment->entry.pins++;
     sam_cache_shrink(cache, room);
     segment->entry.pins--;
