@@ -85,7 +85,9 @@ void install_faults(void) {
     sqlite3_mem_methods memory = real_memory;
     memory.xMalloc = faulty_malloc;
     memory.xRealloc = faulty_realloc;
+    /* Lookaside memory would serve the small allocations unseen. */
     insist(sqlite3_config(SQLITE_CONFIG_MALLOC, &memory) == SQLITE_OK &&
+               sqlite3_config(SQLITE_CONFIG_LOOKASIDE, 0, 0) == SQLITE_OK &&
                sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 1) == SQLITE_OK,
            "set the allocator");
     real_vfs = sqlite3_vfs_find(NULL);
