@@ -5,12 +5,8 @@ set -eu
 folder=$1
 shift
 
-# Debian's shell refuses any library but the one it was built with, so it keeps that one.
-mkdir -p "$folder/bin"
-printf '#!/bin/sh\nunset LD_LIBRARY_PATH\nexec %s "$@"\n' "$(command -v sqlite3)" \
-    >"$folder/bin/sqlite3"
-chmod +x "$folder/bin/sqlite3"
-export LD_LIBRARY_PATH="$folder" PATH="$folder/bin:$PATH"
+# Debian's shell needs the library it was built with, so the suites start it without this variable.
+export LD_LIBRARY_PATH="$folder"
 
 built=$(sed -n 's/^#define SQLITE_VERSION  *"\(.*\)"/\1/p' "$folder/sqlite3.h")
 loaded=$(echo 'package require sqlite3; sqlite3 db :memory:
