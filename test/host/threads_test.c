@@ -10,7 +10,8 @@
 
 enum { CLIENTS = 4, ROUNDS = 30, MOMENTS = 2 };
 
-/* Builds, syncs and merges several segments, each long enough for a worker. */
+/* Builds, syncs and merges several segments, each long enough for a worker. Then builds a lone
+ * segment and a function's automaton, each long enough to be shared between two threads. */
 static bool store_index(int threads, buffer *stored) {
     sqlite3 *db = open_database(":memory:");
     buffer rows = {0};
@@ -26,7 +27,10 @@ static bool store_index(int threads, buffer *stored) {
             "SELECT id, hex(block) FROM idx_data;"
             "UPDATE docs SET title = 'abacab' WHERE rowid %% 4 = 0;"
             "INSERT INTO idx(idx) VALUES('sync'); SELECT id, hex(block) FROM idx_data;"
-            "INSERT INTO idx(idx) VALUES('optimize'); SELECT id, hex(block) FROM idx_data") &&
+            "INSERT INTO idx(idx) VALUES('optimize'); SELECT id, hex(block) FROM idx_data;"
+            "CREATE VIRTUAL TABLE lone USING sam(body, content=docs); SELECT id, hex(block) FROM "
+            "lone_data;"
+            "SELECT sam_distinct(sam_group(body)) FROM docs") &&
         read_rows(db, "docs", &rows) && is_sound(db, "idx", &rows);
     buffer_free(&rows);
     close_database(db);
