@@ -36,8 +36,9 @@ sam_status sam_log_read(sam_table *table, int64_t seq, sam_ids *ids) {
     sam_status status = SAM_OK;
     for (bool has_row = true; has_row && !status;) {
         status = sam_shadow_step(table, entries, &has_row);
-        if (has_row)
-            status = add_id(table->env, entries, ids);
+        if (has_row) /* entries count up from 1, so a gap is one that was lost */
+            status = sqlite3_column_int64(entries, SEQ) == ++seq ? add_id(table->env, entries, ids)
+                                                                 : SAM_CORRUPT;
     }
     sqlite3_reset(entries);
     return status ? status : sam_sort_distinct(table->env, ids);

@@ -116,6 +116,22 @@ static sam_status read_state(sam_table *table, stored_state *out) {
     return status;
 }
 
+/* Nearly free, and it catches the commonest change that could go unlogged: a row added at the end.
+ * The pending text must cover the log. */
+static sam_status check_edges(const sam_table *table) {
+    const sam_snapshot *snapshot = table->snapshot;
+    const sam_texts *pending = &snapshot->pending.texts;
+    size_t count = pending->values.count;
+    int64_t first = count ? pending->values.items[0].label.id : INT64_MAX;
+    int64_t last = count ? pending->values.items[count - 1].label.id : INT64_MIN;
+    for (size_t i = 0; i < snapshot->segments.count; i++) {
+        first = SAM_MIN(first, snapshot->segments.items[i]->record.first_id);
+        last = SAM_MAX(last, snapshot->segments.items[i]->record.last_id);
+    }
+    return first <= snapshot->first_id && last >= snapshot->last_id ? SAM_OK
+                                                                    : sam_table_stale(table);
+}
+
 static sam_status load_changes(sam_table *table, const stored_state *state, bool new_manifest) {
     sam_snapshot *snapshot = table->snapshot;
     bool log_extended = false;
@@ -131,7 +147,8 @@ static sam_status load_changes(sam_table *table, const stored_state *state, bool
             return SAM_CORRUPT;
         SAM_TRY(list_segments(table));
     }
-    return sam_read_edges(table, &snapshot->first_id, &snapshot->last_id);
+    SAM_TRY(sam_read_edges(table, &snapshot->first_id, &snapshot->last_id));
+    return state->tail.seq == 0 ? check_edges(table) : SAM_OK;
 }
 
 static sam_status load(sam_table *table) {
@@ -226,6 +243,10 @@ sam_status sam_snapshot_catch_up(sam_table *table, uint64_t max_bytes, bool *loa
         status = sam_pending_update(pending, &ids, snapshot->tail.seq, max_bytes);
     pending->entry.pins--;
     sam_release(table->env, ids.items);
+    if (!status && pending->seq == snapshot->tail.seq)
+        status = check_edges(table);
+    if (status)
+        sam_pending_clear(pending);
     *loaded = pending->seq == snapshot->tail.seq;
     return status;
 }
