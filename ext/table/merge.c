@@ -3,7 +3,8 @@
 #include "base/sort.h"
 #include "table/build.h"
 
-enum { GROWTH = 4 };
+/* Small merges cost less than the segments they save, so they come sooner. */
+enum { SMALL_MERGE = 1 << 18, SMALL_GROWTH = 3, GROWTH = 8 };
 
 typedef struct {
     int64_t live;
@@ -25,7 +26,7 @@ static void choose_tier(const candidates *small, uint64_t size, uint64_t total, 
         total += live;
         if (total > size)
             break;
-        if (total >= GROWTH * live || total >= size / 2)
+        if (total >= (total < SMALL_MERGE ? SMALL_GROWTH : GROWTH) * live || total >= size / 2)
             taken = i + 1;
     }
     for (size_t i = 0; i < taken; i++)

@@ -1,7 +1,7 @@
 /* Chooses the segments to pack again along with the logged rows. It only decides; table/sync.h
  * acts.
  *
- * A segment is rewritten when it joins one at least four times its size, so each row is packed a
+ * A segment is rewritten when it joins one several times its size, so each row is packed a
  * logarithmic number of times and the segments below full size stay logarithmic in number. One that
  * is a third dead is rewritten to give the space back. */
 #ifndef SAM_EXT_TABLE_MERGE_H

@@ -153,7 +153,7 @@ static sam_status load_changes(sam_table *table, const stored_state *state, bool
 
 static sam_status load(sam_table *table) {
     sam_snapshot *snapshot = table->snapshot;
-    stored_state state;
+    stored_state state = {0};
     SAM_TRY(read_state(table, &state));
     bool new_schema = !snapshot->schema_checked || state.reprepared != snapshot->reprepared;
     bool new_manifest = new_schema || !snapshot->current || state.stamp != snapshot->manifest.stamp;

@@ -2,7 +2,9 @@
 
 #include "packed/shared.h"
 
-sam_status sam_census_begin(sam_env *env, sam_census *census, uint32_t alphabet_size) {
+sam_status sam_census_begin(sam_env *env, sam_census *census, uint32_t alphabet_size,
+                            sam_list_writer *lists) {
+    census->lists = lists;
     census->recent = sam_allocate(env, alphabet_size, sizeof *census->recent);
     if (!census->recent)
         return SAM_NOMEM;
@@ -44,6 +46,9 @@ sam_status sam_census_add(sam_env *env, sam_census *census, const uint32_t *shar
             opened.first = top->first;
             now.states++;
             now.transitions += symbols_since(now.recent, top->first);
+            if (now.count - top->first >= SAM_MIN_LISTED_COUNT)
+                SAM_TRY(sam_lists_offer(env, now.lists, (sam_state){top->first, now.count},
+                                        SAM_MAX(top[-1].length, opened.length) + 1, top->length));
         }
         top[1] = opened;
         top += top->length < opened.length;

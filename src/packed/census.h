@@ -1,9 +1,9 @@
 /* Counts the states and transitions that the packed form stores only implicitly, in one pass over
- * the prefix order. */
+ * the prefix order, and offers the common states for lists. */
 #ifndef SAM_PACKED_CENSUS_H
 #define SAM_PACKED_CENSUS_H
 
-#include "base/env.h"
+#include "packed/lists.h"
 
 typedef struct {
     uint32_t length, first;
@@ -15,6 +15,7 @@ typedef struct {
 } sam_recent_symbol;
 
 typedef struct {
+    sam_list_writer *lists;
     uint64_t states, transitions;
     uint32_t count;
     uint32_t last_shared, last_next;
@@ -23,7 +24,8 @@ typedef struct {
 } sam_census;
 
 /* Takes a zeroed census, which the caller frees whatever happens. */
-sam_status sam_census_begin(sam_env *env, sam_census *census, uint32_t alphabet_size);
+sam_status sam_census_begin(sam_env *env, sam_census *census, uint32_t alphabet_size,
+                            sam_list_writer *lists);
 
 /* `shared` is as in packed/shared.h, and `next` the rank of the symbol after each prefix. */
 sam_status sam_census_add(sam_env *env, sam_census *census, const uint32_t *shared,

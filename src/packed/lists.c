@@ -4,7 +4,19 @@
 #include "packed/bitvector.h"
 #include "packed/symbols.h"
 
-enum { LISTED_LENGTH = 3, MIN_LISTED_COUNT = 128, ENTRY_WORDS = 2 };
+enum {
+    ENTRY_WORDS = 2,
+    SHORT_LENGTH = 3,
+    LONG_DISCOUNT =
+        5, /* longer strings branch less, so must be this much commoner to rank the same */
+    RAREST_LONG_STATE = 1024, /* once in so many places */
+    MAX_LONG_STATES = 4096,
+    SHARING_REACH = 64
+};
+
+static uint64_t key_of(sam_state state) {
+    return (uint64_t)state.low << 32 | state.high;
+}
 
 /* 0 for a bitmap. */
 static uint32_t low_width(sam_list list) {
@@ -24,9 +36,9 @@ bool sam_lists_search(const sam_image *image, const sam_lists *lists, sam_state 
     uint32_t at = lists->section;
     for (uint32_t left = lists->count; left > 1; left -= left / 2) {
         uint32_t middle = at + left / 2 * ENTRY_WORDS;
-        at = (uint32_t)sam_image_word(image, middle) <= state.low ? middle : at;
+        at = sam_image_word(image, middle) <= key_of(state) ? middle : at;
     }
-    if (lists->count == 0 || sam_image_word(image, at) != ((uint64_t)state.high << 32 | state.low))
+    if (lists->count == 0 || sam_image_word(image, at) != key_of(state))
         return false;
     uint64_t where = sam_image_word(image, at + 1);
     *out =
@@ -69,18 +81,17 @@ sam_status sam_list_visit(sam_env *env, const sam_image *image, sam_list list,
     return visited == list.size ? SAM_OK : SAM_CORRUPT;
 }
 
-sam_status sam_lists_note(sam_env *env, sam_list_writer *writer, uint32_t first,
-                          const uint32_t *shared, uint32_t count) {
-    for (uint32_t i = 0; i < count; i++) {
-        if (shared[i] >= LISTED_LENGTH)
-            continue;
-        sam_state range = {writer->run_start, first + i};
-        writer->run_start = range.high;
-        if (range.high - range.low >= MIN_LISTED_COUNT)
-            SAM_TRY(SAM_PUSH(env, &writer->states,
-                             ((sam_listed_state){(int64_t)range.low - range.high, range, 0, 0})));
-    }
-    return SAM_OK;
+sam_status sam_lists_offer(sam_env *env, sam_list_writer *writer, sam_state range,
+                           uint32_t shortest, uint32_t longest) {
+    uint32_t count = range.high - range.low;
+    bool is_long = shortest > SHORT_LENGTH;
+    if (longest < SHORT_LENGTH || (is_long && (count < writer->prefix_count / RAREST_LONG_STATE ||
+                                               writer->long_states == MAX_LONG_STATES)))
+        return SAM_OK;
+    writer->long_states += is_long;
+    sam_listed_state state = {.key = -(int64_t)(is_long ? count / LONG_DISCOUNT : count),
+                              .range = range};
+    return SAM_PUSH(env, &writer->states, state);
 }
 
 /* Marks the state's values in a clear bitmap, and returns how many they are. */
@@ -116,21 +127,40 @@ static sam_status append_list(sam_env *env, sam_list list, uint64_t *marks, sam_
     return SAM_OK;
 }
 
+/* The states along a stock phrase are in the same values, and rank side by side. They share a list.
+ */
+static void share_list(sam_listed_state *states, size_t last, sam_words *lists) {
+    sam_listed_state *state = &states[last];
+    size_t bytes = (lists->count - state->start) * sizeof *lists->items;
+    for (size_t i = last - SAM_MIN(last, SHARING_REACH); i < last; i++) {
+        if (states[i].size == state->size &&
+            memcmp(lists->items + states[i].start, lists->items + state->start, bytes) == 0) {
+            lists->count = state->start;
+            state->start = states[i].start;
+            return;
+        }
+    }
+}
+
 static sam_status append_lists(sam_env *env, sam_list_writer *writer, size_t budget,
                                uint64_t *marks, sam_words *lists) {
     size_t taken = 0;
+    uint64_t work = 0;
     SAM_TRY(SAM_SORT(env, &writer->states));
     for (; taken < writer->states.count && lists->count + taken * ENTRY_WORDS < budget; taken++) {
         sam_listed_state *state = &writer->states.items[taken];
         uint32_t count = state->range.high - state->range.low;
-        if (count < sam_bitmap_words(writer->value_count) / 16)
-            break; /* writing its list would cost more than its share of a linear build */
+        work += count + sam_bitmap_words(writer->value_count) / 16;
+        if (work > 2 * (uint64_t)writer->prefix_count)
+            break; /* the build must stay linear, however many states are common */
         SAM_TRY(sam_tick(env, count));
-        writer->least_count = count;
-        *state = (sam_listed_state){state->range.low, state->range, (uint32_t)lists->count,
-                                    mark_values(env, writer, state->range, marks)};
+        writer->least_count = SAM_MIN(writer->least_count, count);
+        *state =
+            (sam_listed_state){(int64_t)key_of(state->range), state->range, (uint32_t)lists->count,
+                               mark_values(env, writer, state->range, marks)};
         SAM_TRY(append_list(env, (sam_list){state->start, state->size, writer->value_count}, marks,
                             lists));
+        share_list(writer->states.items, taken, lists);
     }
     writer->states.count = taken;
     return SAM_SORT(env, &writer->states);
@@ -150,7 +180,7 @@ sam_status sam_lists_write(sam_env *env, sam_list_writer *writer, size_t budget,
     memmove(section->items + head, section->items, body * sizeof *section->items);
     for (size_t i = 0; i < writer->states.count; i++) {
         const sam_listed_state *state = &writer->states.items[i];
-        section->items[i * ENTRY_WORDS] = (uint64_t)state->range.high << 32 | state->range.low;
+        section->items[i * ENTRY_WORDS] = key_of(state->range);
         section->items[i * ENTRY_WORDS + 1] = (uint64_t)state->size << 32 | (head + state->start);
     }
     return SAM_OK;

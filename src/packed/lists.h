@@ -1,14 +1,14 @@
-/* Ready lists of the values that hold the commonest strings of three symbols.
+/* Ready lists of the values that hold the commonest strings of three symbols or more.
  *
- * Short, common patterns have the most occurrences and branch the most, so finding their values by
- * stepping costs far more than for any others. A small budget of lists covers most of that cost,
- * and a shorter pattern meets them on its way.
+ * Common patterns are asked for most and have the most occurrences, and short ones also branch the
+ * most, so finding their values by stepping costs far more than for any others. A small budget of
+ * lists covers most of that cost, and a shorter pattern meets them on its way.
  *
- * The section starts with two words for each list, in the order of their states: the state's range,
- * then the word of the section where the list starts and above it the number of values. A list of a
- * quarter of all values or more is a bitmap. A shorter one is in Elias and Fano's code: a bitmap
- * with a one at each value's high bits plus its index, then from the next word the low bits as
- * fields. */
+ * The section starts with two words for each list, sorted by the first: the state's range, its low
+ * end above its high; then the word of the section where the list starts and above it the number of
+ * values. Equal lists may be stored once. A list of a quarter of all values or more is a bitmap. A
+ * shorter one is in Elias and Fano's code: a bitmap with a one at each value's high bits plus its
+ * index, then from the next word the low bits as fields. */
 #ifndef SAM_PACKED_LISTS_H
 #define SAM_PACKED_LISTS_H
 
@@ -45,18 +45,21 @@ typedef struct {
 /* Starts zeroed. The caller releases `states`. */
 typedef struct {
     SAM_VECTOR(sam_listed_state) states;
-    uint32_t run_start;
+
+    uint32_t long_states;
     uint32_t least_count; /* of the states listed */
-    /* Set before writing: */
+    /* Set by the caller: */
     const uint32_t *order;
+    uint32_t prefix_count;
     const sam_words *ends;
     uint32_t value_count;
 } sam_list_writer;
 
-/* Takes the shared lengths of `count` prefixes from `first` on, in order, and a last length of 0.
- */
-sam_status sam_lists_note(sam_env *env, sam_list_writer *writer, uint32_t first,
-                          const uint32_t *shared, uint32_t count);
+enum { SAM_MIN_LISTED_COUNT = 128 };
+
+/* Offers a state with at least that many places, whose strings are from `shortest` to `longest`. */
+sam_status sam_lists_offer(sam_env *env, sam_list_writer *writer, sam_state range,
+                           uint32_t shortest, uint32_t longest);
 
 /* Writes about `budget` words to empty `section`, the commonest states first. */
 sam_status sam_lists_write(sam_env *env, sam_list_writer *writer, size_t budget,

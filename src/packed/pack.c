@@ -80,7 +80,7 @@ static sam_status add_shared(sam_env *env, packer *self, uint32_t first, uint32_
     SAM_TRY(sam_census_add(env, &self->census, shared, next, count));
     for (uint32_t i = 0; i < count; i++)
         shared[i] &= SAM_SHARED_LENGTH;
-    SAM_TRY(sam_lists_note(env, &self->lists, first, shared, count));
+
     return sam_lengths_add_block(env, &self->sections[SAM_SECTION_SHARED], first / SAM_BLOCK,
                                  shared, count);
 }
@@ -118,7 +118,11 @@ static sam_status write_prefixes(packer *self) {
                                          .nodes = &sections[SAM_SECTION_NODES],
                                          .digits = &sections[SAM_SECTION_DIGITS]};
     SAM_TRY(sam_wavelet_begin(env, &self->wavelet, &self->sorted.text));
-    SAM_TRY(sam_census_begin(env, &self->census, symbols.alphabet_size));
+    self->lists = (sam_list_writer){.order = self->sorted.order,
+                                    .prefix_count = self->prefix_count,
+                                    .ends = &sections[SAM_SECTION_ENDS],
+                                    .value_count = (uint32_t)self->texts->values.count};
+    SAM_TRY(sam_census_begin(env, &self->census, symbols.alphabet_size, &self->lists));
     SAM_TRY(sam_bitvector_begin(env, &sections[SAM_SECTION_SAMPLED], self->prefix_count));
     SAM_TRY(sam_words_extend(env, &sections[SAM_SECTION_SAMPLES], (size_t)(sample_bits / 64 + 2)));
     SAM_TRY(sam_lengths_begin(env, &sections[SAM_SECTION_SHARED], self->prefix_count));
@@ -173,16 +177,20 @@ static sam_status write_labels(packer *self) {
     return SAM_OK;
 }
 
-/* Lists get a share of what the digits take, since deeper codes make stepping dearer, and a little
- * more for each value, since more values make them longer. */
+/* The words that lists may take: a share of the digits, since deeper codes make stepping dearer;
+ * more for each value, since more values make lists longer; and more where the text itself takes
+ * several bytes a symbol. About a twentieth of the image for English. */
+static size_t list_budget(const packer *self) {
+    size_t wide_bytes = self->texts->bytes.count - self->prefix_count;
+    return self->sections[SAM_SECTION_DIGITS].count / 9 + self->texts->values.count * 7 / 16 +
+           wide_bytes / 40;
+}
+
 static sam_status write_lists(packer *self) {
     sam_list_writer *lists = &self->lists;
-    lists->order = self->sorted.order;
-    lists->ends = &self->sections[SAM_SECTION_ENDS];
-    lists->value_count = (uint32_t)self->texts->values.count;
-    size_t budget = self->sections[SAM_SECTION_DIGITS].count / 8 + lists->value_count / 4;
-    SAM_TRY(sam_lists_note(self->env, lists, self->prefix_count, &(uint32_t){0}, 1));
-    SAM_TRY(sam_lists_write(self->env, lists, budget, &self->sections[SAM_SECTION_LISTS]));
+
+    SAM_TRY(
+        sam_lists_write(self->env, lists, list_budget(self), &self->sections[SAM_SECTION_LISTS]));
     self->fields[SAM_FIELD_LISTS] = lists->states.count;
     self->fields[SAM_FIELD_LEAST_LISTED] = lists->least_count;
     return SAM_OK;

@@ -137,6 +137,10 @@ static sam_status collect_group(collector *found, const sam_transition *group, s
         sam_image_prefetch(image,
                            self->sections[SAM_SECTION_SAMPLES] +
                                (uint32_t)((uint64_t)samples[i].low * self->sample_width / 64));
+    if (found->depth == 0 && going_on > 0) /* room for most listings, so that few must be copied */
+        SAM_TRY(
+            SAM_RESERVE(self->base.env, &found->ranges,
+                        SAM_MIN(2 * (unfinished[0].high - unfinished[0].low) + SAM_RADIX, 4096)));
     if (found->depth < SAM_SAMPLE_RATE - 1)
         SAM_TRY(sam_wavelet_successors(self->base.env, image, &self->wavelet, unfinished, going_on,
                                        &found->ranges));

@@ -13,15 +13,16 @@ void sam_lister_free(sam_env *env, sam_lister *lister) {
 }
 
 typedef struct {
+    sam_env *env;
+    sam_u32s
+        *listed; /* those that came in rising order, which need no marks unless others follow */
     uint64_t *marks, *summary;
     uint32_t *hits; /* NULL unless occurrences are counted */
     uint32_t marked, size;
 } marker;
 
-static sam_status mark_values(void *context, const uint32_t *values, const uint32_t *places,
-                              size_t count) {
-    marker self = *(marker *)context;
-    (void)places;
+static void mark(marker *into, const uint32_t *values, size_t count) {
+    marker self = *into;
     for (size_t i = 0; i < count; i++) {
         bool fresh = !sam_bit(self.marks, values[i]);
         self.marked += fresh;
@@ -30,8 +31,36 @@ static sam_status mark_values(void *context, const uint32_t *values, const uint3
         if (self.hits)
             self.hits[values[i]] = fresh ? 1 : self.hits[values[i]] + 1;
     }
-    ((marker *)context)->marked = self.marked;
-    return !self.hits && self.marked == self.size ? SAM_STOP : SAM_OK;
+    into->marked = self.marked;
+}
+
+/* A stored list and a direct search both give their values in order. */
+static sam_status take_values(void *context, const uint32_t *values, const uint32_t *places,
+                              size_t count) {
+    marker *self = context;
+    sam_u32s *listed = self->listed;
+    (void)places;
+    if (count == 0)
+        return SAM_OK;
+    bool rising = !self->hits && self->marked == 0 &&
+                  (listed->count == 0 || listed->items[listed->count - 1] < values[0]);
+    if (rising) {
+        SAM_TRY(SAM_RESERVE(self->env, listed, listed->count + count));
+        uint32_t *out = listed->items + listed->count;
+        uint32_t falls = 0;
+        out[0] = values[0];
+        for (size_t i = 1; i < count; i++)
+            falls |= (out[i] = values[i]) <= values[i - 1];
+        rising = !falls;
+    }
+    if (rising) {
+        listed->count += count;
+    } else {
+        mark(self, listed->items, listed->count);
+        mark(self, values, count);
+        listed->count = 0;
+    }
+    return !self->hits && self->marked + listed->count == self->size ? SAM_STOP : SAM_OK;
 }
 
 /* Clears the marks, and lists them in `out` unless it is NULL. */
@@ -55,12 +84,20 @@ static sam_status list_values(sam_lister *lister, const sam_probe *probes, size_
     SAM_TRY(sam_words_extend(env, &lister->marks, sam_bitmap_words(size)));
     SAM_TRY(sam_words_extend(env, &lister->summary, sam_bitmap_words(size / 64)));
     SAM_TRY(SAM_RESERVE(env, &lister->hits, hits ? size : 0));
-    marker self = {lister->marks.items, lister->summary.items, hits ? lister->hits.items : NULL, 0,
+    marker self = {env,
+                   &lister->values,
+                   lister->marks.items,
+                   lister->summary.items,
+                   hits ? lister->hits.items : NULL,
+                   0,
                    size};
     sam_status status = SAM_OK;
+    lister->values.count = 0;
     for (size_t i = 0; i < count && !status; i++)
-        status = sam_probe_visit(&probes[i], hits ? SAM_EVERY_HIT : SAM_ANY_PER_VALUE, mark_values,
+        status = sam_probe_visit(&probes[i], hits ? SAM_EVERY_HIT : SAM_ANY_PER_VALUE, take_values,
                                  &self);
+    if (self.marked == 0)
+        return status;
     if (!status)
         status = SAM_RESERVE(env, &lister->values, self.marked);
     take_marks(&self, status ? NULL : lister->values.items);
