@@ -164,8 +164,11 @@ static sam_status find_table(sam_handle *handle, const char *name) {
     else if (!status)
         status = sam_check(
             connection, sqlite3_bind_pointer(handle->keeper, 1, &table, SAM_TABLE_POINTER, NULL));
-    if (!status && handle->keeper)
+    if (!status && handle->keeper && !handle->handles->finding_table) {
+        handle->handles->finding_table = true;
         status = sam_sql_step(connection, handle->keeper, &has_row);
+        handle->handles->finding_table = false;
+    }
     if (status && sam_error_code(connection, status) == SQLITE_ERROR && handle->keeper)
         status = SAM_OK; /* another kind of table took the pointer for its own sort of query */
     SAM_TRY(status);

@@ -38,7 +38,8 @@ struct sam_handles {
     uint64_t secret[2];
     SAM_VECTOR(sam_handle_slot) live;
     uint64_t group_bytes;
-    sam_held *recent; /* the group asked about last, pinned so that it outlasts a small cache */
+    bool finding_table; /* what is being tried could be a view that asks again */
+    sam_held *recent;   /* the group asked about last, pinned so that it outlasts a small cache */
 };
 
 void sam_handles_free(sam_handles *handles);

@@ -18,6 +18,9 @@ static sam_status test_match(sqlite3_context *context, sam_env *env, unsigned fo
         return SAM_OK;
     SAM_TRY(sam_value_text(values[PATTERN], &text));
     SAM_TRY(sam_fold(env, text, cursor ? cursor->table->options.folding : folding, pattern));
+    if (cursor && cursor->at_end)
+        return SAM_FAIL(cursor->table->connection, SQLITE_ERROR,
+                        "MATCH on a whole table cannot be used after aggregation");
     if (cursor) {
         SAM_TRY(sam_table_explain(cursor->table, sam_cursor_read(cursor, &holds)));
         if (holds)
@@ -73,7 +76,7 @@ static void any_match_function(sqlite3_context *context, int count, sqlite3_valu
     unsigned folding = 0;
     (void)count;
     if (read_folding(values[SUBJECT], &folding) ||
-        sqlite3_value_type(values[SUBJECT]) == SQLITE_NULL)
+        sqlite3_value_pointer(values[SUBJECT], SAM_CURSOR_POINTER))
         match(context, sqlite3_user_data(context), folding, values);
     else
         refuse(context, "MATCH");

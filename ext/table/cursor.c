@@ -65,9 +65,14 @@ static inline void pass(sam_cursor *cursor, int64_t key) {
     cursor->next_key = key + !cursor->exhausted;
 }
 
-/* After a write on this connection, rows already listed or read may be out of date. */
+static inline int64_t count_changes(const sam_table *table) {
+    return sqlite3_total_changes64(table->connection->db) + table->rollbacks;
+}
+
+/* After a write or a rollback on this connection, rows already listed or read may be out of date.
+ */
 static inline void notice_changes(sam_cursor *cursor) {
-    int64_t changes = sqlite3_total_changes64(cursor->table->connection->db);
+    int64_t changes = count_changes(cursor->table);
     if (changes != cursor->changes) {
         cursor->changes = changes;
         cursor->listing.exact = false;
@@ -149,7 +154,7 @@ static sam_status start(sam_cursor *cursor, int flags, const char *plan, int cou
     cursor->exhausted = query->first_id > query->last_id;
     cursor->scan_rows = !searches || query->first_id == query->last_id ? UINT64_MAX : 0;
     cursor->may_probe = flags & SAM_PLAN_FIRST_ROWS;
-    cursor->changes = sqlite3_total_changes64(table->connection->db);
+    cursor->changes = count_changes(table);
     return advance(cursor);
 }
 
@@ -193,7 +198,8 @@ sam_status sam_cursor_read(sam_cursor *cursor, bool *found) {
     sam_table *table = cursor->table;
     notice_changes(cursor);
     SAM_TRY(sam_reader_find(&cursor->reader, cursor->id, found));
-    if (*found || cursor->scan_rows > 0 || !cursor->listing.exact)
+    if (*found || cursor->scan_rows > 0 || !cursor->listing.exact ||
+        sam_table_is_being_written(table))
         return SAM_OK;
     SAM_TRY(sam_snapshot_refresh(table));
     return table->snapshot->serial == cursor->listing.serial ? sam_table_stale(table) : SAM_OK;

@@ -27,7 +27,7 @@ typedef struct {
     int64_t id;
     int64_t next_key, last_key; /* what is left to look at */
     uint64_t scan_rows;         /* to read before asking the index again */
-    int64_t changes;            /* the connection's total when the rows were listed */
+    int64_t changes;            /* writes and rollbacks so far, when the rows were listed */
     bool may_probe, exhausted, at_end;
 } sam_cursor;
 

@@ -114,6 +114,11 @@ static sam_status search_next_part(sam_listing *self, const int64_t *range, bool
         return SAM_OK;
     SAM_TRY(sam_rows_list(&table->lister, query->terms.items, query->terms.count, &self->found,
                           &self->exact));
+    /* No rollback is reported to a table that the transaction does not involve. Only its pending
+     * rows can be undone. */
+    if (segment == snapshot->segments.count && self->found.count > 0 && !table->options.autosync &&
+        sam_table_is_being_written(table))
+        self->exact = false;
     if (self->descending)
         ids_to_keys(&self->found);
     return merge_found(self);

@@ -7,6 +7,9 @@
  * taken to find one row in a hundred. */
 enum { ASSUMED_ROWS = 100000, MIN_ROWS = 1000, SELECTIVITY = 100, LOOKUP_COST = 4, WALK_COST = 8 };
 
+/* SQLite checks any later constraints itself. */
+enum { MAX_OMITTED = 16 };
+
 /* With MATCH left to SQLite, every row is read, and hits and rank are unknown. */
 #define LAST_RESORT_COST 1e18
 
@@ -61,7 +64,7 @@ static sam_constraint classify(const sam_table *table,
 
 typedef struct {
     int used, searches, bounds;
-    bool one_row, match_left, called;
+    bool one_row, match_left, matches;
 } summary;
 
 static void estimate(const sam_table *table, const summary *plan, sqlite3_index_info *info) {
@@ -70,14 +73,15 @@ static void estimate(const sam_table *table, const summary *plan, sqlite3_index_
                                    : ASSUMED_ROWS;
     rows = SAM_MAX(rows, MIN_ROWS);
     for (int i = 0; i < SAM_MIN(plan->bounds, 2); i++)
-        rows /= 4;
+        rows *= plan->searches > 0 ? 0.9 : 0.25; /* a search lists whole segments all the same */
     if (plan->searches > 0)
         rows = rows / SELECTIVITY / plan->searches + 1;
     info->estimatedCost =
         plan->one_row ? LOOKUP_COST : LOOKUP_COST + rows + WALK_COST * plan->searches;
     info->estimatedRows = plan->one_row ? 1 : (sqlite3_int64)rows;
-    /* SQLite cannot check t(pattern) itself, so no plan for an OR may displace this one. */
-    if (plan->called) {
+    /* A plan for an OR would leave MATCH to SQLite, which can neither check t(pattern) nor rank and
+     * highlight. So where a hidden column is used, none may displace this plan. */
+    if (plan->matches && info->colUsed >> SAM_MIN(table->options.column_count, 63)) {
         info->estimatedCost = plan->one_row ? 1 : 1.5;
         info->estimatedRows = plan->one_row ? 1 : 2;
     }
@@ -109,6 +113,13 @@ static int take_constraints(sam_table *table, sqlite3_index_info *info, summary 
                     table->connection, SQLITE_ERROR,
                     "to search for one of several patterns, write \"%w\" MATCH a OR \"%w\" MATCH b",
                     table->name, table->name));
+        if (called && i >= MAX_OMITTED)
+            return sam_table_report(
+                table,
+                SAM_FAIL(
+                    table->connection, SQLITE_ERROR,
+                    "with this many terms, write \"%w\" MATCH pattern in place of \"%w\"(pattern)",
+                    table->name, table->name));
         if (called && !given->usable)
             return SQLITE_CONSTRAINT;
         plan->match_left |= constraint.operation == SAM_MATCH && !given->usable;
@@ -123,7 +134,7 @@ static int take_constraints(sam_table *table, sqlite3_index_info *info, summary 
         taken[plan->used++] = constraint;
         info->aConstraintUsage[i].argvIndex = plan->used;
         info->aConstraintUsage[i].omit = on_id || constraint.operation == SAM_MATCH;
-        plan->called |= called;
+        plan->matches |= constraint.operation == SAM_MATCH;
         plan->one_row |= constraint.operation == SAM_ID_EQ;
         plan->bounds += on_id;
         plan->searches += !on_id;

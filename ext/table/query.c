@@ -104,7 +104,7 @@ sam_status sam_query_terms(sam_query *query, const sam_totals *totals, bool *exa
     }
     /* In a UTF-16 database, LIKE may read a BLOB as UTF-16, which is not how it was indexed. */
     int64_t is_utf16 = 0;
-    if (query->filters.count > 0 && totals->blob_values > 0)
+    if (query->filters.count > 0 && totals->converted_values > 0)
         SAM_TRY(sam_sql_integer(query->table->connection, &is_utf16,
                                 "SELECT length(CAST('a' AS BLOB)) - 1"));
     for (size_t i = 0; i < query->filters.count && !is_utf16; i++) {

@@ -128,9 +128,10 @@ sam_status sam_reader_collect(const sam_reader *reader, unsigned folding, bool s
     for (int column = 0; column < reader->table->options.column_count; column++) {
         int type;
         SAM_TRY(read_value(reader, column, &text, &type));
-        sam_label label = {.id = reader->id,
-                           .column = (uint16_t)column,
-                           .flags = type == SQLITE_BLOB ? SAM_VALUE_BLOB : 0};
+        sam_label label = {
+            .id = reader->id,
+            .column = (uint16_t)column,
+            .flags = type == SQLITE_BLOB || type == SQLITE_FLOAT ? SAM_VALUE_CONVERTED : 0};
         if (type != SQLITE_NULL)
             SAM_TRY(sam_texts_add(env, texts, label, text, folding));
         if (spelling && folding)

@@ -4,11 +4,13 @@
 #ifndef SAM_EXT_TABLE_SCHEMA_H
 #define SAM_EXT_TABLE_SCHEMA_H
 
-#include "table/table.h"
+#include "table/triggers.h"
 
 /* How far the schema leaves the index in doubt. */
 typedef enum {
     SAM_TRUSTED,
+    /* This host spells REAL values otherwise, which matters only if the index has any. */
+    SAM_DOUBT_NUMBERS,
     /* A unique index may have come, deleted rows unseen, and gone. */
     SAM_DOUBT_COUNT,
     /* Rows may have been renumbered or changed unseen, or Unicode may fold them differently. */
@@ -22,9 +24,8 @@ sam_status sam_schema_install(sam_table *table);
 /* Makes the triggers anew. */
 sam_status sam_schema_follow(sam_table *table);
 
-/* Fails with the cause if the index cannot follow its text. `recount` says that any write might
- * delete a row unseen. */
-sam_status sam_schema_check(sam_table *table, sam_doubt *doubt, bool *recount);
+/* Fails with the cause if the index cannot follow its text. */
+sam_status sam_schema_check(sam_table *table, sam_doubt *doubt, sam_trigger_risks *risks);
 
 /* Records that the index agrees with its text under the present schema. */
 sam_status sam_schema_vouch(sam_table *table);

@@ -128,8 +128,8 @@ static sam_status check_edges(const sam_table *table) {
         first = SAM_MIN(first, snapshot->segments.items[i]->record.first_id);
         last = SAM_MAX(last, snapshot->segments.items[i]->record.last_id);
     }
-    return first <= snapshot->first_id && last >= snapshot->last_id ? SAM_OK
-                                                                    : sam_table_stale(table);
+    bool covered = first <= snapshot->first_id && last >= snapshot->last_id;
+    return covered || sam_table_is_being_written(table) ? SAM_OK : sam_table_stale(table);
 }
 
 static sam_status load_changes(sam_table *table, const stored_state *state, bool new_manifest) {
@@ -156,16 +156,26 @@ static sam_status load(sam_table *table) {
     stored_state state = {0};
     SAM_TRY(read_state(table, &state));
     bool new_schema = !snapshot->schema_checked || state.reprepared != snapshot->reprepared;
-    bool new_manifest = new_schema || !snapshot->current || state.stamp != snapshot->manifest.stamp;
+    int64_t changes = sqlite3_total_changes64(table->connection->db);
+    bool unsettled = snapshot->read_mid_write && snapshot->changes != changes;
+    bool new_manifest =
+        new_schema || !snapshot->current || unsettled || state.stamp != snapshot->manifest.stamp;
     if (!new_manifest && sam_same_mark(state.tail, snapshot->tail))
         return SAM_OK;
     snapshot->current = false;
     snapshot->schema_checked = !new_schema;
     snapshot->reprepared = state.reprepared;
     if (new_schema)
-        SAM_TRY(sam_schema_check(table, &snapshot->doubt, &snapshot->recount));
+        SAM_TRY(sam_schema_check(table, &snapshot->doubt, &snapshot->risks));
+    if (new_schema)
+        SAM_TRY(sam_sql_integer(table->connection, &snapshot->reads_uncommitted,
+                                "PRAGMA read_uncommitted"));
+    snapshot->read_mid_write = snapshot->risks.interposed && sam_table_is_being_written(table);
+    snapshot->changes = changes;
     SAM_TRY(load_changes(table, &state, new_manifest));
-    if (new_schema && snapshot->doubt == SAM_DOUBT_TEXT)
+    if (new_schema &&
+        (snapshot->doubt == SAM_DOUBT_TEXT ||
+         (snapshot->doubt == SAM_DOUBT_NUMBERS && snapshot->indexed.converted_values > 0)))
         SAM_TRY(sam_verify_text(table));
     if (new_schema && snapshot->doubt == SAM_DOUBT_COUNT)
         SAM_TRY(sam_verify_count(table));
@@ -187,7 +197,7 @@ sam_status sam_snapshot_glance(sam_table *table) {
         return SAM_OK;
     snapshot->reusable = false;
     SAM_TRY(load(table));
-    snapshot->reusable = reading;
+    snapshot->reusable = reading && !snapshot->reads_uncommitted;
     snapshot->data_version = version;
     return SAM_OK;
 }
@@ -195,7 +205,8 @@ sam_status sam_snapshot_glance(sam_table *table) {
 sam_status sam_snapshot_refresh(sam_table *table) {
     sam_snapshot *snapshot = table->snapshot;
     SAM_TRY(sam_snapshot_glance(table));
-    if (snapshot->recount && snapshot->tail.seq > 0 && snapshot->counted != snapshot->serial)
+    if (snapshot->risks.uncertain && snapshot->tail.seq > 0 &&
+        snapshot->counted != snapshot->serial)
         SAM_TRY(sam_verify_count(table));
     snapshot->counted = snapshot->serial;
     return SAM_OK;

@@ -23,8 +23,11 @@ struct sam_snapshot {
     uint64_t too_long;   /* the serial at which the pending text proved too large to keep */
     SAM_VECTOR(sam_part *) parts;
     /* For the check: */
-    bool recount;     /* the rows must be counted after every change */
-    uint64_t counted; /* the serial at which they were */
+    sam_trigger_risks risks;
+    uint64_t counted;    /* the serial at which uncertain triggers last had the rows counted */
+    bool read_mid_write; /* a logged row may since have been deleted, with no new entry */
+    int64_t changes;     /* the connection's total then */
+    int64_t reads_uncommitted; /* in a shared cache, where no commit marks a change */
     bool current, schema_checked, reusable;
     int reprepared;
     unsigned data_version;

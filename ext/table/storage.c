@@ -58,10 +58,9 @@ static sam_status bind_block(sam_table *table, sqlite3_stmt *statement, int inde
 
 /* Runs a statement whose second parameter is `block`, and lets go of all it was lent. */
 static sam_status run_with_block(sam_table *table, sqlite3_stmt *statement, sam_text block) {
-    bool has_row;
     sam_status status = bind_block(table, statement, 2, block);
     if (!status)
-        status = sam_shadow_step(table, statement, &has_row);
+        status = sam_shadow_status(table, sam_table_finish(table, statement));
     sqlite3_clear_bindings(statement);
     return status;
 }

@@ -60,12 +60,17 @@ sam_status sam_shadow_step(sam_table *table, sqlite3_stmt *statement, bool *has_
     return status ? sam_shadow_status(table, status) : SAM_OK;
 }
 
+sam_status sam_table_finish(sam_table *table, sqlite3_stmt *statement) {
+    for (bool has_row = true; has_row;)
+        SAM_TRY(sam_table_step(table, statement, &has_row));
+    return SAM_OK;
+}
+
 sam_status sam_table_run(sam_table *table, sam_statement which, int count,
                          const int64_t *integers) {
     sqlite3_stmt *statement;
-    bool has_row;
     SAM_TRY(sam_table_statement(table, which, count, integers, &statement));
-    return sam_shadow_step(table, statement, &has_row);
+    return sam_shadow_status(table, sam_table_finish(table, statement));
 }
 
 sam_status sam_table_enter(sam_table *table) {

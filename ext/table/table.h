@@ -48,6 +48,7 @@ typedef struct {
     sqlite3_vtab_cursor *idle_cursor;
     /* For the open transaction: */
     bool began_explicitly, format_checked;
+    int64_t rollbacks; /* of transactions and savepoints in which it was written */
 } sam_table;
 
 /* The columns that follow the user's. */
@@ -65,8 +66,17 @@ sam_status sam_table_step(sam_table *table, sqlite3_stmt *statement, bool *has_r
 sam_status sam_shadow_step(sam_table *table, sqlite3_stmt *statement, bool *has_row);
 sam_status sam_shadow_status(const sam_table *table, sam_status status);
 
+/* Steps a write to its end. Under PRAGMA count_changes it gives a row first. */
+sam_status sam_table_finish(sam_table *table, sqlite3_stmt *statement);
+
 /* Runs a shadow statement that takes only integers and gives no rows. */
 sam_status sam_table_run(sam_table *table, sam_statement which, int count, const int64_t *integers);
+
+/* Whether this connection has changes in the table's database that it may yet roll back, or be half
+ * way through: a row changes before its trigger logs it. */
+static inline bool sam_table_is_being_written(const sam_table *table) {
+    return sqlite3_txn_state(table->connection->db, table->schema) == SQLITE_TXN_WRITE;
+}
 
 /* Fails if the table is reached from one of its own statements. */
 sam_status sam_table_enter(sam_table *table);

@@ -170,7 +170,7 @@ sam_status sam_triggers_drop(sam_table *table) {
 typedef struct {
     writer expected;
     bool seen[TRIGGER_COUNT];
-    bool remade;
+    sam_trigger_risks *risks;
 } checker;
 
 /* Renaming a table there and back may change the letter case of its name, and nothing else. */
@@ -212,20 +212,39 @@ static sam_status check_own(checker *self, trigger which, const char *stored) {
     return SAM_OK;
 }
 
-/* Newer triggers fire first. One that ends the statement and keeps the change would skip ours. */
-static sam_status check_newer(const checker *self, const char *name, const char *sql) {
+static bool is_command(sam_token token) {
+    return sam_token_is(token, "'sync'") || sam_token_is(token, "'optimize'") ||
+           sam_token_is(token, "'rebuild'");
+}
+
+/* Newer triggers fire first. One that then ends the statement and keeps the change would skip ours.
+ * A command run before the change would take a row that REPLACE is about to delete for settled. */
+static sam_status check_other(const checker *self, const char *name, const char *sql) {
+    const sam_table *table = self->expected.table;
+    bool has_keys = self->expected.clashes.keys.count > 0;
     bool after = false;
     bool raising = false;
+    bool names_index = false;
     for (sam_token token = sam_next_token(sql); token.kind != SAM_TOKEN_END;
          token = sam_next_token(token.end)) {
-        if (after && (sam_token_is(token, "FAIL") || (raising && sam_token_is(token, "IGNORE"))))
+        if (after && self->seen[INSERTED] &&
+            (sam_token_is(token, "FAIL") || (raising && sam_token_is(token, "IGNORE"))))
             return sam_needs_rebuild(
-                self->expected.table, SQLITE_ERROR,
+                table, SQLITE_ERROR,
                 "can miss changes, since the newer trigger \"%w\" may stop its own from firing",
                 name);
+        if (!after && has_keys && names_index && is_command(token))
+            return sam_needs_rebuild(table, SQLITE_ERROR,
+                                     "cannot take commands from the BEFORE trigger \"%w\", which "
+                                     "must be dropped or made AFTER",
+                                     name);
         after |= sam_token_is(token, "AFTER");
         raising = sam_token_is(token, "RAISE") || (raising && sam_token_is(token, "("));
+        sam_token bare = {SAM_TOKEN_WORD, token.start + (token.kind == SAM_TOKEN_QUOTED),
+                          token.end - (token.kind == SAM_TOKEN_QUOTED)};
+        names_index |= sam_token_is(bare, table->name);
     }
+    self->risks->interposed |= has_keys && !after;
     return SAM_OK;
 }
 
@@ -243,10 +262,10 @@ static sam_status check_row(void *context, sqlite3_stmt *row) {
         if (sqlite3_stricmp(name + size, suffixes[which]) != 0 || on_content == (which == SEAL))
             continue;
         self->seen[which] = true;
-        self->remade |= which != SEAL && self->seen[SEAL];
+        self->risks->remade |= which != SEAL && self->seen[SEAL];
         return which == SEAL ? SAM_OK : check_own(self, which, sql);
     }
-    return on_content && self->seen[INSERTED] ? check_newer(self, name, sql) : SAM_OK;
+    return on_content ? check_other(self, name, sql) : SAM_OK;
 }
 
 static sam_status check_all(checker *self) {
@@ -262,11 +281,11 @@ static sam_status check_all(checker *self) {
     return SAM_OK;
 }
 
-sam_status sam_triggers_check(const sam_content *content, bool *remade, bool *uncertain) {
-    checker self = {.expected = {.content = content, .table = content->table}};
+sam_status sam_triggers_check(const sam_content *content, sam_trigger_risks *risks) {
+    checker self = {.expected = {.content = content, .table = content->table}, .risks = risks};
     sam_status status = check_all(&self);
-    *uncertain = self.expected.clashes.uncertain;
+    risks->uncertain = self.expected.clashes.uncertain;
     sam_clashes_free(&self.expected.clashes);
-    *remade = self.remade;
+
     return status;
 }

@@ -12,8 +12,13 @@
 sam_status sam_triggers_create(const sam_content *content);
 sam_status sam_triggers_drop(sam_table *table);
 
-/* Fails with the cause if they would miss some change. `remade` says that they may have before,
- * and `uncertain` that a REPLACE can delete a row that they do not foresee. */
-sam_status sam_triggers_check(const sam_content *content, bool *remade, bool *uncertain);
+typedef struct {
+    bool remade;     /* they may have missed changes before */
+    bool uncertain;  /* a REPLACE can delete a row that they do not foresee */
+    bool interposed; /* another trigger can run between logging such a row and its deletion */
+} sam_trigger_risks;
+
+/* Fails with the cause if they would miss some change. */
+sam_status sam_triggers_check(const sam_content *content, sam_trigger_risks *risks);
 
 #endif

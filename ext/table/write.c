@@ -4,6 +4,8 @@
 #include "table/sync.h"
 #include "table/verify.h"
 
+enum { FEW_CHANGES = 100000 };
+
 /* xUpdate's arguments. */
 enum { OLD_ID, NEW_ID, FIRST_COLUMN };
 
@@ -72,11 +74,10 @@ static sam_status write_text(sam_table *table, sam_statement which, sqlite3_valu
         SAM_TRY(prepare_row_statement(table, which));
     sqlite3_stmt *statement = table->statements[which];
     sam_status status = SAM_OK;
-    bool has_row;
     for (int i = 0; i < sqlite3_bind_parameter_count(statement) && !status; i++)
         status = sam_check(table->connection, sqlite3_bind_value(statement, i + 1, values[i]));
     if (!status)
-        status = sam_table_step(table, statement, &has_row);
+        status = sam_table_finish(table, statement);
     sqlite3_clear_bindings(statement);
     int code = sam_error_code(table->connection, status);
     if ((code & 0xFF) == SQLITE_CONSTRAINT)
@@ -204,6 +205,23 @@ int sam_table_begin(sqlite3_vtab *vtab) {
     return SQLITE_OK;
 }
 
+int sam_table_rollback(sqlite3_vtab *vtab) {
+    ((sam_table *)vtab)->rollbacks++;
+    return SQLITE_OK;
+}
+
+/* Without it SQLite would not say when one is rolled back. */
+int sam_table_savepoint(sqlite3_vtab *vtab, int savepoint) {
+    (void)vtab;
+    (void)savepoint;
+    return SQLITE_OK;
+}
+
+int sam_table_rollback_to(sqlite3_vtab *vtab, int savepoint) {
+    (void)savepoint;
+    return sam_table_rollback(vtab);
+}
+
 int sam_table_sync(sqlite3_vtab *vtab) {
     sam_table *table = (sam_table *)vtab;
     sqlite3 *db = table->connection->db;
@@ -212,8 +230,10 @@ int sam_table_sync(sqlite3_vtab *vtab) {
     int64_t rowid = sqlite3_last_insert_rowid(db);
     int64_t changes = sqlite3_changes64(db);
     sam_status status = sam_autosync(table);
+    /* Restoring takes a step for each row, which must not outweigh the sync. */
+    bool affordable = changes - FEW_CHANGES <= table->snapshot->tail.seq;
     /* Outside BEGIN and COMMIT, the statement that is committing sets changes() afterwards. */
-    if (!status && table->began_explicitly && sqlite3_changes64(db) != changes)
+    if (!status && table->began_explicitly && affordable && sqlite3_changes64(db) != changes)
         status = sam_storage_set_changes(table, changes);
     sqlite3_set_last_insert_rowid(db, rowid);
     sam_cache_trim(&table->connection->cache);

@@ -117,7 +117,7 @@ void sam_totals_count(sam_totals *totals, const sam_label *label, bool starts_ro
     totals->values += !(label->flags & SAM_VALUE_NULL);
     totals->symbols += label->length;
     totals->invalid_values += (label->flags & SAM_VALUE_INVALID) != 0;
-    totals->blob_values += (label->flags & SAM_VALUE_BLOB) != 0;
+    totals->converted_values += (label->flags & SAM_VALUE_CONVERTED) != 0;
 }
 
 static void add_multiple(sam_totals *totals, const sam_totals *other, uint64_t factor) {
@@ -125,7 +125,7 @@ static void add_multiple(sam_totals *totals, const sam_totals *other, uint64_t f
     totals->values += factor * other->values;
     totals->symbols += factor * other->symbols;
     totals->invalid_values += factor * other->invalid_values;
-    totals->blob_values += factor * other->blob_values;
+    totals->converted_values += factor * other->converted_values;
 }
 
 void sam_totals_add(sam_totals *totals, const sam_totals *more) {

@@ -9,9 +9,9 @@
 #include "text/symbol.h"
 
 enum {
-    SAM_VALUE_INVALID = 1, /* has a stray byte */
-    SAM_VALUE_BLOB = 2,    /* was given as bytes, though it is read as text */
-    SAM_VALUE_NULL = 4     /* stands in for a row that has no value; empty, and matches nothing */
+    SAM_VALUE_INVALID = 1,   /* has a stray byte */
+    SAM_VALUE_CONVERTED = 2, /* was a BLOB or a REAL, whose text depends on the host */
+    SAM_VALUE_NULL = 4       /* stands in for a row that has no value; empty, and matches nothing */
 };
 
 /* A prefix of a value has a place: the value's `start` plus the prefix's length. Places grow in the
@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     uint64_t rows;
     uint64_t values; /* stand-ins for NULL are not counted */
-    uint64_t symbols, invalid_values, blob_values;
+    uint64_t symbols, invalid_values, converted_values;
 } sam_totals;
 
 typedef struct {
