@@ -1,6 +1,6 @@
 /* Functions about what rows share and repeat. */
 #include "analysis/common.h"
-#include "base/bits.h"
+
 #include "functions/rowset.h"
 #include "functions/scalars.h"
 #include "text/fold.h"

@@ -1,14 +1,13 @@
 #include "functions/source.h"
 
+#include "automaton/online.h"
 #include "base/hash.h"
 #include "packed/pack.h"
 #include "table/snapshot.h"
 #include "text/fold.h"
 
-enum {
-    SHORT_ARGUMENT = 256, /* looked up sooner than auxiliary data is set */
-    ONLINE_BYTES_PER_SYMBOL = 48
-};
+/* A text of fewer bytes is looked up sooner than auxiliary data is set. */
+enum { SHORT_ARGUMENT = 256 };
 
 static sam_held *remembered(sqlite3_context *context, int index, const sam_texts *view,
                             uint64_t tag) {
@@ -101,9 +100,8 @@ static sam_status read_rows(sam_source *source, sam_texts *folded, sam_texts *un
     sam_reader *reader = &source->reader;
     sam_env *env = source->table->env;
     const sam_totals *expected = &source->table->snapshot->indexed;
-    SAM_TRY(sam_afford(env, source->need == SAM_NEEDS_NUMBERS
-                                ? expected->symbols * ONLINE_BYTES_PER_SYMBOL
-                                : sam_pack_memory(expected)));
+    SAM_TRY(sam_afford(env, source->need == SAM_NEEDS_NUMBERS ? expected->symbols * SAM_ONLINE_BYTES
+                                                              : sam_pack_memory(expected)));
     SAM_TRY(sam_reader_seek(reader, INT64_MIN));
     while (reader->on_row) {
         SAM_TRY(sam_reader_collect(reader, source->folding, false, folded, NULL));

@@ -1,6 +1,5 @@
 #include "table/build.h"
 
-#include "base/hash.h"
 #include "packed/layout.h"
 #include "packed/pack.h"
 #include "table/progress.h"

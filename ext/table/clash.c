@@ -3,8 +3,6 @@
 #include "base/bits.h"
 #include "table/token.h"
 
-#include <string.h>
-
 /* A stretch of SQL, from its first token to its last. */
 typedef struct {
     const char *start, *end;

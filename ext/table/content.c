@@ -97,11 +97,12 @@ static sam_status read_schema(sam_content *content, bool *without_rowid) {
                          "type IN ('table', 'view')",
                          table->schema, name));
     if (!content->sql)
-        return SAM_FAIL(
-            connection, SQLITE_ERROR,
-            "no such table \"%w\" in schema \"%w\" for index \"%w\"; if it was renamed or dropped, "
-            "put it back and rebuild, or drop the index and create it again",
-            name, table->schema, table->name);
+        return SAM_FAIL(connection, SQLITE_ERROR,
+                        "no such table \"%w\" in schema \"%w\" for index \"%w\"; %s", name,
+                        table->schema, table->name,
+                        table->created ? "if it was renamed or dropped, put it back and rebuild, "
+                                         "or drop the index and create it again"
+                                       : "an index and its content must be in the same schema");
     *without_rowid = kind.without_rowid;
     SAM_TRY(sam_sql_each(connection, read_column, content, "PRAGMA \"%w\".table_xinfo(%Q)",
                          table->schema, name));
@@ -115,7 +116,8 @@ static sam_status need_column(const sam_content *content, const char *name) {
         return SAM_OK;
     /* A file imported with the wrong separator or encoding has its whole header as one name. */
     for (size_t i = 0; i < content->columns.count && !table->created; i++)
-        if (strstr(content->columns.items[i].name, name))
+        if (strstr(content->columns.items[i].name, name) ||
+            (uint8_t)content->columns.items[i].name[0] >= 0xFE)
             return SAM_FAIL(table->connection, SQLITE_ERROR,
                             "no such column \"%w\" in table \"%w\", which has one named \"%w\"",
                             name, table->options.content, content->columns.items[i].name);
@@ -183,7 +185,7 @@ static sam_status choose_id(sam_content *content) {
     return content->id_is_rowid ? SAM_OK : need_unique(content, given);
 }
 
-sam_status sam_content_read(sam_table *table, sam_content *out) {
+static sam_status read_content(sam_table *table, sam_content *out) {
     bool without_rowid;
     *out = (sam_content){.table = table};
     SAM_TRY(read_schema(out, &without_rowid));
@@ -207,7 +209,7 @@ sam_status sam_content_read(sam_table *table, sam_content *out) {
     return SAM_OK;
 }
 
-void sam_content_free(sam_content *content) {
+static void free_content(sam_content *content) {
     for (size_t i = 0; i < content->columns.count; i++) {
         sqlite3_free(content->columns.items[i].name);
         sqlite3_free(content->columns.items[i].fallback);
@@ -218,4 +220,16 @@ void sam_content_free(sam_content *content) {
     sqlite3_free(content->columns.items);
     sqlite3_free(content->unique.items);
     *content = (sam_content){0};
+}
+
+sam_status sam_with_content(sam_table *table, sam_status (*act)(const sam_content *, void *),
+                            void *context) {
+    if (!table->options.content)
+        return SAM_OK;
+    sam_content content;
+    sam_status status = read_content(table, &content);
+    if (!status && act)
+        status = act(&content, context);
+    free_content(&content);
+    return status;
 }

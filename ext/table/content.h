@@ -28,10 +28,10 @@ typedef struct {
     bool id_is_rowid;
 } sam_content;
 
-/* Fails with the cause if the table cannot be indexed as the options say. The caller frees `out`,
- * even then. */
-sam_status sam_content_read(sam_table *table, sam_content *out);
-void sam_content_free(sam_content *content);
+/* Reads the table's content table, if it has one, and calls `act` on it unless that is NULL. Fails
+ * with the cause if it cannot be indexed as the options say. */
+sam_status sam_with_content(sam_table *table, sam_status (*act)(const sam_content *, void *),
+                            void *context);
 
 /* The start of the name of an empty index that keeps VACUUM from renumbering rows. */
 #define SAM_PIN_PREFIX "sam_pin_"

@@ -2,6 +2,7 @@
 
 #include "table/auxiliary.h"
 #include "table/cursor.h"
+#include "table/schema.h"
 #include "table/snapshot.h"
 #include "table/sync.h"
 #include "table/write.h"

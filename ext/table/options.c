@@ -1,11 +1,11 @@
 #include "table/options.h"
 
-#include "base/bits.h"
 #include "base/hash.h"
 #include "table/token.h"
 #include "text/fold.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { MIN_SEGMENT_SIZE = 16, DEFAULT_SEGMENT_SIZE = 8000000, MAX_SEGMENT_SIZE = 1 << 26 };
 

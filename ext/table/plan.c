@@ -98,6 +98,14 @@ static void take_order(sqlite3_index_info *info, sqlite3_str *text) {
     sqlite3_str_appendf(text, " ORDER BY rowid%s", info->aOrderBy[0].desc ? " DESC" : "");
 }
 
+/* With IN, a row that holds two patterns would come twice. A second argument is a test of rank. */
+static bool is_plain_call(const sam_table *table, sqlite3_index_info *info, int index) {
+    const struct sqlite3_index_constraint *next = &info->aConstraint[index + 1];
+    bool has_second = index + 1 < info->nConstraint && next->op == SQLITE_INDEX_CONSTRAINT_EQ &&
+                      next->iColumn == table->options.column_count + SAM_COLUMN_RANK;
+    return index < MAX_OMITTED && !has_second && !sqlite3_vtab_in(info, index, -1);
+}
+
 static int take_constraints(sam_table *table, sqlite3_index_info *info, summary *plan,
                             sam_constraint *taken, sqlite3_str *text) {
     for (int i = 0; i < info->nConstraint; i++) {
@@ -106,20 +114,12 @@ static int take_constraints(sam_table *table, sqlite3_index_info *info, summary 
             info->idxNum |= SAM_PLAN_FIRST_ROWS;
         sam_constraint constraint = classify(table, given);
         bool called = constraint.operation == SAM_MATCH && given->op == SQLITE_INDEX_CONSTRAINT_EQ;
-        if (called && sqlite3_vtab_in(info, i, -1)) /* a row that holds two would come twice */
+        if (called && !is_plain_call(table, info, i))
             return sam_table_report(
-                table,
-                SAM_FAIL(
-                    table->connection, SQLITE_ERROR,
-                    "to search for one of several patterns, write \"%w\" MATCH a OR \"%w\" MATCH b",
-                    table->name, table->name));
-        if (called && i >= MAX_OMITTED)
-            return sam_table_report(
-                table,
-                SAM_FAIL(
-                    table->connection, SQLITE_ERROR,
-                    "with this many terms, write \"%w\" MATCH pattern in place of \"%w\"(pattern)",
-                    table->name, table->name));
+                table, SAM_FAIL(table->connection, SQLITE_ERROR,
+                                "\"%w\"(pattern) takes one pattern and few other terms; write t "
+                                "MATCH a AND t MATCH b, or t MATCH a OR t MATCH b",
+                                table->name));
         if (called && !given->usable)
             return SQLITE_CONSTRAINT;
         plan->match_left |= constraint.operation == SAM_MATCH && !given->usable;

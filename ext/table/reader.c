@@ -49,10 +49,12 @@ static sam_status read_id(const sam_table *table, sqlite3_stmt *row, int column,
     }
     const char *text;
     SAM_TRY(sam_column_string(row, column, &text));
-    return SAM_FAIL(table->connection, SQLITE_MISMATCH,
-                    "content_rowid column \"%w\" of table \"%w\" holds %.40Q, which is not an "
-                    "integer; correct or delete that row",
-                    table->id_column, table->options.content, type == SQLITE_NULL ? NULL : text);
+    return SAM_FAIL(
+        table->connection, SQLITE_MISMATCH,
+        "content_rowid column \"%w\" of table \"%w\" holds %.40Q, which is not an integer; %s",
+        table->id_column, table->options.content, type == SQLITE_NULL ? NULL : text,
+        table->created ? "correct that row"
+                       : "name a column of integers, or leave the option out to use the rowid");
 }
 
 sam_status sam_reader_next(sam_reader *reader) {

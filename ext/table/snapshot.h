@@ -5,9 +5,9 @@
 #ifndef SAM_EXT_TABLE_SNAPSHOT_H
 #define SAM_EXT_TABLE_SNAPSHOT_H
 
+#include "table/doubt.h"
 #include "table/log.h"
 #include "table/pending.h"
-#include "table/schema.h"
 #include "table/segment.h"
 
 struct sam_snapshot {

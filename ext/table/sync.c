@@ -3,6 +3,7 @@
 #include "base/sort.h"
 #include "table/build.h"
 #include "table/merge.h"
+#include "table/schema.h"
 
 /* A new connection reads the pending rows before its first answer, which these keep to about a
  * millisecond. */

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-typedef enum { INSERTED, DELETED, UPDATED, INSERTING, UPDATING, SEAL, TRIGGER_COUNT } trigger;
+typedef enum { INSERTED, DELETED, UPDATED, INSERTING, UPDATING, WATCH, TRIGGER_COUNT } trigger;
 
 static const char *const suffixes[TRIGGER_COUNT] = {"_sam_inserted", "_sam_deleted",
                                                     "_sam_updated",  "_sam_inserting",
@@ -94,7 +94,7 @@ static void append_clash(const writer *self, trigger which, const sam_clash *key
     sqlite3_str_appendall(self->sql, ";\n");
 }
 
-static void append_seal(const writer *self) {
+static void append_watch(const writer *self) {
     const char *name = self->table->name;
     if (self->table->options.autosync)
         sqlite3_str_appendf(
@@ -117,8 +117,8 @@ static void append_trigger(const writer *self, trigger which) {
         sqlite3_str_appendall(self->sql, ";\n");
     } else if (which == UPDATED) {
         append_updated(self);
-    } else if (which == SEAL) {
-        append_seal(self);
+    } else if (which == WATCH) {
+        append_watch(self);
     } else {
         if (which == INSERTING)
             sqlite3_str_appendf(self->sql, "BEFORE INSERT ON \"%w\" BEGIN\n", content);
@@ -259,11 +259,11 @@ static sam_status check_row(void *context, sqlite3_stmt *row) {
     SAM_TRY(sam_column_string(row, 1, &sql));
     for (trigger which = 0; which < TRIGGER_COUNT && sqlite3_strnicmp(name, index, (int)size) == 0;
          which++) {
-        if (sqlite3_stricmp(name + size, suffixes[which]) != 0 || on_content == (which == SEAL))
+        if (sqlite3_stricmp(name + size, suffixes[which]) != 0 || on_content == (which == WATCH))
             continue;
         self->seen[which] = true;
-        self->risks->remade |= which != SEAL && self->seen[SEAL];
-        return which == SEAL ? SAM_OK : check_own(self, which, sql);
+        self->risks->remade |= which != WATCH && self->seen[WATCH];
+        return which == WATCH ? SAM_OK : check_own(self, which, sql);
     }
     return on_content ? check_other(self, name, sql) : SAM_OK;
 }

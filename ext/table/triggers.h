@@ -1,9 +1,10 @@
 /* The triggers through which a content table logs its changes. They are plain SQL, so they work in
  * programs that have not loaded sam. Their text is part of the stored format.
  *
- * One more trigger, the seal, is on the log and is always created last. Schemas keep their order
- * through VACUUM and dumps, so a trigger that comes after the seal was dropped and made again, and
- * may have missed changes. With autosync=1 the seal also brings the index into each transaction. */
+ * One more trigger, the watch, is on the log and is always created last. Schemas keep their order
+ * through VACUUM and dumps, so a trigger that comes after the watch was dropped and made again, and
+ * may have missed changes. With autosync=1 the watch also brings the index into each transaction.
+ */
 #ifndef SAM_EXT_TABLE_TRIGGERS_H
 #define SAM_EXT_TABLE_TRIGGERS_H
 

@@ -16,7 +16,7 @@ sam_status sam_integrity_check(sam_table *table) {
     return table->snapshot->doubt == SAM_DOUBT_TEXT ? SAM_OK : sam_verify_text(table);
 }
 
-/* The seal trigger's command. Running it has already brought the table into the transaction. */
+/* The watch trigger's command. Running it has already brought the table into the transaction. */
 static sam_status await_commit(sam_table *table) {
     (void)table;
     return SAM_OK;
@@ -171,17 +171,17 @@ static sam_status dispatch(sam_table *table, int count, sqlite3_value **values, 
     sqlite3_value **hidden = values + FIRST_COLUMN + table->options.column_count;
     bool inserts = sqlite3_value_type(values[OLD_ID]) == SQLITE_NULL;
     bool commands = inserts && sqlite3_value_type(hidden[SAM_COLUMN_TABLE]) != SQLITE_NULL;
-    /* UPDATE … FROM passes rank and hits back as it read them, so only an insert can be judged. */
-    for (int i = commands; i < (inserts ? SAM_HIDDEN_COLUMNS : SAM_COLUMN_RANK); i++)
-        if (sqlite3_value_type(hidden[i]) != SQLITE_NULL)
-            return SAM_FAIL(table->connection, SQLITE_ERROR,
-                            "the hidden columns of \"%w\" cannot be written", table->name);
-    for (int i = NEW_ID; commands && i < FIRST_COLUMN + table->options.column_count; i++)
-        if (sqlite3_value_type(values[i]) != SQLITE_NULL)
+    for (int i = NEW_ID; commands && i < count; i++)
+        if (values + i != &hidden[SAM_COLUMN_TABLE] && sqlite3_value_type(values[i]) != SQLITE_NULL)
             return SAM_FAIL(
                 table->connection, SQLITE_ERROR,
                 "a command takes no other values; write INSERT INTO \"%w\"(\"%w\") VALUES('sync')",
                 table->name, table->name);
+    /* UPDATE … FROM passes rank and hits back as it read them, so only an insert can be judged. */
+    for (int i = 0; !commands && i < (inserts ? SAM_HIDDEN_COLUMNS : SAM_COLUMN_RANK); i++)
+        if (sqlite3_value_type(hidden[i]) != SQLITE_NULL)
+            return SAM_FAIL(table->connection, SQLITE_ERROR,
+                            "the hidden columns of \"%w\" cannot be written", table->name);
     return commands ? run_command(table, hidden[SAM_COLUMN_TABLE])
                     : write_row(table, count, values, id);
 }

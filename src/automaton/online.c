@@ -168,6 +168,7 @@ static const sam_form online_form = {prepare,   step,     follow_link, transitio
 
 static sam_status add_values(online *self) {
     sam_env *env = self->base.env;
+    SAM_TRY(sam_afford(env, (uint64_t)self->base.prefix_count * SAM_ONLINE_BYTES));
     SAM_TRY(sam_graph_init(env, &self->graph, self->texts->totals.symbols));
     uint32_t *state_at = sam_allocate(env, self->base.prefix_count, sizeof *state_at);
     if (!state_at)

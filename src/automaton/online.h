@@ -7,6 +7,9 @@
 
 #include "automaton/graph.h"
 
+/* About what a symbol takes once the automaton is prepared. */
+enum { SAM_ONLINE_BYTES = 72 };
+
 /* The automaton borrows `texts`, which must not change while it lives. The caller destroys it. */
 sam_status sam_online_build(sam_env *env, const sam_texts *texts, sam_automaton **out);
 

@@ -1,6 +1,6 @@
 #include "base/sort.h"
 
-#include "base/bits.h"
+#include <string.h>
 
 enum { MAX_RECORD = 64, FEW_RECORDS = 32, RADIX = 256 };
 

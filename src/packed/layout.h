@@ -5,7 +5,7 @@
 #ifndef SAM_PACKED_LAYOUT_H
 #define SAM_PACKED_LAYOUT_H
 
-typedef enum {
+enum {
     SAM_FIELD_PREFIXES,
     SAM_FIELD_VALUES,
     SAM_FIELD_PLACES,
@@ -17,7 +17,7 @@ typedef enum {
     SAM_FIELD_LISTS,
     SAM_FIELD_LEAST_LISTED, /* the count of the rarest state that has a list */
     SAM_FIELD_COUNT
-} sam_field;
+};
 
 typedef enum {
     SAM_SECTION_CODES, /* these three: packed/wavelet.h */

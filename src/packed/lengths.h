@@ -33,8 +33,8 @@ typedef struct {
     uint32_t opened; /* the block's number plus one, or 0 */
     uint32_t least, width;
     uint32_t lows; /* the bit of `words` where they start */
-    uint16_t
-        ends[SAM_BLOCK + 64 + 1]; /* the bit after each high part; the first is where they start */
+    /* The bit after each high part, after the one where they start. */
+    uint16_t ends[SAM_BLOCK + 64 + 1];
     uint64_t words[SAM_LENGTH_BLOCK_WORDS + 1];
 } sam_lengths;
 

@@ -4,11 +4,13 @@
  * most, so finding their values by stepping costs far more than for any others. A small budget of
  * lists covers most of that cost, and a shorter pattern meets them on its way.
  *
- * The section starts with two words for each list, sorted by the first: the state's range, its low
- * end above its high; then the word of the section where the list starts and above it the number of
- * values. Equal lists may be stored once. A list of a quarter of all values or more is a bitmap. A
- * shorter one is in Elias and Fano's code: a bitmap with a one at each value's high bits plus its
- * index, then from the next word the low bits as fields. */
+ * The section starts with two words for each list, sorted by the first. That is the state's range,
+ * with `low` in the upper half. The second has the word of the section where the list starts and,
+ * in the upper half, the number of values. Equal lists may be stored once.
+ *
+ * A list of over a quarter of all values is a bitmap. A shorter one is in Elias and Fano's code: a
+ * bitmap with a one at each value's high bits plus its index, then from the next word the low bits
+ * as fields. */
 #ifndef SAM_PACKED_LISTS_H
 #define SAM_PACKED_LISTS_H
 
@@ -22,6 +24,25 @@ typedef struct {
 typedef struct {
     uint32_t section, count, least_count, value_count;
 } sam_lists;
+
+enum { SAM_LIST_ENTRY_WORDS = 2 };
+
+static inline uint64_t sam_list_key(sam_state state) {
+    return (uint64_t)state.low << 32 | state.high;
+}
+
+/* 0 for a bitmap. */
+static inline uint32_t sam_list_low_width(sam_list list) {
+    return list.size > list.value_count / 4
+               ? 0
+               : sam_bit_width(list.value_count / SAM_MAX(list.size, 1) / 2);
+}
+
+static inline uint32_t sam_list_bitmap_words(sam_list list) {
+    uint32_t width = sam_list_low_width(list);
+    return (uint32_t)sam_bitmap_words(width ? (list.value_count >> width) + list.size
+                                            : list.value_count);
+}
 
 bool sam_lists_search(const sam_image *image, const sam_lists *lists, sam_state state,
                       sam_list *out);
@@ -45,7 +66,6 @@ typedef struct {
 /* Starts zeroed. The caller releases `states`. */
 typedef struct {
     SAM_VECTOR(sam_listed_state) states;
-
     uint32_t long_states;
     uint32_t least_count; /* of the states listed */
     /* Set by the caller: */

@@ -80,7 +80,6 @@ static sam_status add_shared(sam_env *env, packer *self, uint32_t first, uint32_
     SAM_TRY(sam_census_add(env, &self->census, shared, next, count));
     for (uint32_t i = 0; i < count; i++)
         shared[i] &= SAM_SHARED_LENGTH;
-
     return sam_lengths_add_block(env, &self->sections[SAM_SECTION_SHARED], first / SAM_BLOCK,
                                  shared, count);
 }
@@ -188,7 +187,6 @@ static size_t list_budget(const packer *self) {
 
 static sam_status write_lists(packer *self) {
     sam_list_writer *lists = &self->lists;
-
     SAM_TRY(
         sam_lists_write(self->env, lists, list_budget(self), &self->sections[SAM_SECTION_LISTS]));
     self->fields[SAM_FIELD_LISTS] = lists->states.count;

@@ -19,7 +19,6 @@ typedef struct {
     uint32_t sections[SAM_SECTION_COUNT];
     uint32_t sample_width;
     uint64_t first_id;
-
     /* Only when built in memory: */
     sam_words words;
     const uint64_t **page_table;

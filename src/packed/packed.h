@@ -16,9 +16,10 @@ sam_status sam_packed_open(sam_env *env, sam_pages pages, sam_automaton **out);
 /* Builds one in memory. The caller destroys it. */
 sam_status sam_packed_build(sam_env *env, const sam_texts *texts, sam_automaton **out);
 
+typedef sam_status (*sam_prefix_visitor)(void *context, uint32_t index, uint32_t symbol);
+
 /* Reads a value back from a packed automaton. `visit` is given the index of each of its prefixes in
  * the prefix order, shortest first, and the symbol that follows; SAM_NO_SYMBOL for the last. */
-typedef sam_status (*sam_prefix_visitor)(void *context, uint32_t index, uint32_t symbol);
 sam_status sam_packed_spell(sam_automaton *automaton, uint32_t value, sam_prefix_visitor visit,
                             void *context);
 

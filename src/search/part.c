@@ -6,7 +6,7 @@
 
 /* Beyond this the online form's states no longer fit the processor's caches, and packing is
  * quicker. */
-enum { MAX_ONLINE_PLACES = 1 << 17, PREPARED_ONLINE_BYTES = 72 };
+enum { MAX_ONLINE_PLACES = 1 << 17 };
 
 static void forget_first_hits(sam_part *part) {
     sam_release(part->env, part->first_hits);
@@ -30,7 +30,7 @@ uint64_t sam_part_bytes(const sam_part *part) {
 
 uint64_t sam_part_memory(const sam_texts *texts) {
     uint64_t places = sam_texts_places(texts);
-    return places <= MAX_ONLINE_PLACES ? places * PREPARED_ONLINE_BYTES
+    return places <= MAX_ONLINE_PLACES ? places * SAM_ONLINE_BYTES
                                        : sam_pack_memory(&texts->totals);
 }
 
@@ -42,7 +42,8 @@ sam_status sam_part_build(sam_part *part) {
     return sam_packed_build(part->env, part->texts, &part->automaton);
 }
 
-uint32_t sam_part_seek(const sam_part *part, int64_t id) {
+/* The index of the first value whose id is at least `id`. */
+static uint32_t seek(const sam_part *part, int64_t id) {
     uint32_t low = 0;
     for (uint32_t high = sam_part_size(part); low < high;) {
         uint32_t middle = low + (high - low) / 2;
@@ -55,7 +56,7 @@ uint32_t sam_part_seek(const sam_part *part, int64_t id) {
 }
 
 sam_status sam_part_kill(sam_part *part, int64_t id) {
-    uint32_t first = sam_part_seek(part, id);
+    uint32_t first = seek(part, id);
     for (uint32_t value = first; value < sam_part_size(part) && sam_part_name(part, value).id == id;
          value++) {
         forget_first_hits(part);

@@ -70,9 +70,6 @@ static inline sam_status sam_part_fault(const sam_part *part, sam_status status)
     return part->automaton ? sam_fault(part->automaton, status) : status;
 }
 
-/* The index of the first value whose id is at least `id`. */
-uint32_t sam_part_seek(const sam_part *part, int64_t id);
-
 /* Marks a row dead, if it is here. */
 sam_status sam_part_kill(sam_part *part, int64_t id);
 

@@ -14,8 +14,8 @@ void sam_lister_free(sam_env *env, sam_lister *lister) {
 
 typedef struct {
     sam_env *env;
-    sam_u32s
-        *listed; /* those that came in rising order, which need no marks unless others follow */
+    /* Those that came in rising order, which need no marks unless others follow. */
+    sam_u32s *listed;
     uint64_t *marks, *summary;
     uint32_t *hits; /* NULL unless occurrences are counted */
     uint32_t marked, size;
@@ -141,7 +141,7 @@ sam_status sam_rows_look_up(sam_lister *lister, sam_part *part, const sam_term *
                             uint64_t *bound) {
     *bound = UINT64_MAX;
     lister->probes.count = 0;
-    for (size_t i = 0; i<count && * bound> 0; i++) {
+    for (size_t i = 0; *bound != 0 && i < count; i++) {
         SAM_TRY(SAM_RESERVE(part->env, &lister->probes, lister->probes.count + terms[i].count));
         sam_probe *probes = lister->probes.items + lister->probes.count;
         for (size_t j = 0; j < terms[i].count; j++)

@@ -1,7 +1,8 @@
 #include "search/search.h"
 
-#include "base/bits.h"
 #include "base/sort.h"
+
+#include <string.h>
 
 static sam_status probe_in(const sam_corpus *corpus, size_t part, sam_text pattern,
                            sam_probe *out) {

@@ -1,6 +1,5 @@
 #include "text/ruler.h"
 
-#include "base/bits.h"
 #include "text/fold.h"
 
 enum { NOTCH_SYMBOLS = 32 };
