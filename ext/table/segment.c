@@ -3,17 +3,24 @@
 #include "packed/packed.h"
 
 enum {
-    SLAB_PAGES = 8,
     LINE_BYTES = SAM_LINE_WORDS * sizeof(uint64_t),
     PAGE_BYTES = SAM_PAGE_WORDS * sizeof(uint64_t),
+    SMALL_SLAB_PAGES = 8,
+    LARGE_SLAB_PAGES = 2048,
     WORKING_PAGES = 512 /* kept while a search runs, however small the cache */
 };
 
-/* Pages are allocated a few at a time so that they can start on a cache line with little waste. */
+/* Pages are allocated several at a time so that they can start on a cache line with little waste.
+ */
 struct sam_slab {
     sam_slab *next;
-    uint8_t space[SLAB_PAGES * PAGE_BYTES + LINE_BYTES];
+    uint32_t capacity, used;
+    uint8_t space[];
 };
+
+static size_t slab_bytes(uint32_t pages) {
+    return sizeof(sam_slab) + (size_t)pages * PAGE_BYTES + LINE_BYTES;
+}
 
 static void drop_pages(sam_entry *entry) {
     sam_segment *segment = (sam_segment *)entry;
@@ -27,35 +34,47 @@ static void drop_pages(sam_entry *entry) {
     if (segment->pages)
         memset((void *)segment->pages, 0, (size_t)segment->record.pages * sizeof *segment->pages);
     segment->loaded = 0;
+    segment->slab_bytes = 0;
     sam_dead_drop_marks(env, &segment->part.dead);
+}
+
+/* A segment in heavy use gets slabs large enough for huge pages, while the cache is half empty. */
+static uint32_t slab_pages(const sam_segment *segment, uint64_t budget) {
+    uint64_t left = segment->record.pages - SAM_MIN(segment->record.pages - 1, segment->loaded);
+    bool large =
+        segment->loaded >= WORKING_PAGES / 2 &&
+        segment->table->connection->cache.bytes + slab_bytes(LARGE_SLAB_PAGES) <= budget / 2;
+    return (uint32_t)SAM_MIN(left, large ? LARGE_SLAB_PAGES : SMALL_SLAB_PAGES);
 }
 
 static sam_status add_slab(sam_segment *segment) {
     sam_cache *cache = &segment->table->connection->cache;
     uint64_t budget = sam_cache_budget(segment->table->connection);
-    uint64_t room = budget - SAM_MIN(budget, sizeof(sam_slab));
+    uint32_t pages = slab_pages(segment, budget);
+    uint64_t room = budget - SAM_MIN(budget, slab_bytes(pages));
     segment->entry.pins++;
     sam_cache_shrink(cache, room);
     segment->entry.pins--;
     if (cache->bytes > room && segment->loaded >= WORKING_PAGES)
         drop_pages(&segment->entry);
-    sam_slab *slab = sam_allocate(segment->table->env, 1, sizeof *slab);
+    sam_slab *slab = sam_allocate(segment->table->env, 1, slab_bytes(pages));
     if (!slab)
         return SAM_NOMEM;
-    slab->next = segment->slabs;
+    *slab = (sam_slab){segment->slabs, pages, 0};
     segment->slabs = slab;
-    uint64_t slabs = segment->loaded / SLAB_PAGES + 1;
-    sam_cache_put(cache, &segment->entry, slabs * sizeof *slab + sam_part_bytes(&segment->part));
+    segment->slab_bytes += slab_bytes(pages);
+    sam_cache_put(cache, &segment->entry, segment->slab_bytes + sam_part_bytes(&segment->part));
     return SAM_OK;
 }
 
 static sam_status fetch_page(void *owner, uint32_t number) {
     sam_segment *segment = owner;
-    if (segment->loaded % SLAB_PAGES == 0)
+    if (!segment->slabs || segment->slabs->used == segment->slabs->capacity)
         SAM_TRY(add_slab(segment));
     uint8_t *space = segment->slabs->space;
     space += -(uintptr_t)space % LINE_BYTES;
-    void *page = space + (size_t)(segment->loaded++ % SLAB_PAGES) * PAGE_BYTES;
+    void *page = space + (size_t)segment->slabs->used++ * PAGE_BYTES;
+    segment->loaded++;
     segment->entry.pins++;
     sam_status status = sam_page_read(segment->table, &segment->record, number, page);
     segment->entry.pins--;

@@ -16,7 +16,8 @@ typedef struct {
     sam_part part; /* has an automaton only while the segment is open */
     const uint64_t **pages;
     sam_slab *slabs;
-    uint32_t loaded;
+    uint64_t slab_bytes;
+    uint32_t loaded; /* pages */
 } sam_segment;
 
 /* Reads nothing yet. NULL if memory runs out. */

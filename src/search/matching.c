@@ -37,7 +37,7 @@ static sam_status advance(sam_part *part, sam_matcher *self, uint32_t symbol) {
 
 static sam_status match_part(sam_part *part, sam_text text, sam_encoding encoding,
                              sam_matches *out) {
-    sam_matcher self = {part->automaton->start, 0};
+    sam_matcher self = {.state = part->automaton->start};
     if (out->counts)
         SAM_TRY(sam_prepare(part->automaton));
     size_t at = 0;
@@ -69,13 +69,25 @@ sam_status sam_match(const sam_corpus *corpus, sam_text text, bool with_counts, 
     return SAM_OK;
 }
 
-static sam_status locate_in(sam_part *part, sam_matcher *matcher, sam_text more,
-                            sam_encoding encoding, uint32_t length, bool afresh,
-                            sam_first_so_far *out) {
-    if (afresh)
-        *matcher = (sam_matcher){part->automaton->start, 0};
-    for (size_t at = 0; at < more.size;)
-        SAM_TRY(advance(part, matcher, sam_decode(more, &at, encoding)));
+/* Most parts lose the stretch within a few symbols, and are let off the rest. One that loses it
+ * later goes on, so that the next stretch need not walk the same symbols again. */
+static sam_status locate_in(sam_part *part, sam_matcher *matcher, sam_text text, size_t start,
+                            sam_encoding encoding, uint32_t length, sam_first_so_far *out) {
+    enum { FEW_SYMBOLS = 32 };
+    if (out->found && sam_part_name(part, 0).id > out->hit.id)
+        return SAM_OK;
+    if (matcher->at <= start) {
+        *matcher = (sam_matcher){part->automaton->start, 0, start};
+        for (bool stepped = true; matcher->at < text.size && matcher->length < FEW_SYMBOLS;) {
+            SAM_TRY(try_step(part, matcher, sam_decode(text, &matcher->at, encoding), &stepped));
+            if (!stepped) {
+                matcher->at = 0;
+                return SAM_OK;
+            }
+        }
+    }
+    while (matcher->at < text.size)
+        SAM_TRY(advance(part, matcher, sam_decode(text, &matcher->at, encoding)));
     if (matcher->length != length)
         return SAM_OK;
     sam_probe probe = sam_probe_state(part, matcher->state);
@@ -85,18 +97,17 @@ static sam_status locate_in(sam_part *part, sam_matcher *matcher, sam_text more,
 
 sam_status sam_locate(sam_locator *locator, const sam_corpus *corpus, sam_text text, size_t start,
                       size_t end, uint32_t length, sam_first_so_far *out) {
-    bool afresh = locator->matchers.count == 0 || locator->end <= start;
-    sam_text more = sam_slice(text, afresh ? start : locator->end, end);
     *out = (sam_first_so_far){0};
-    locator->matchers.count = 0;
-    SAM_TRY(SAM_RESERVE(corpus->env, &locator->matchers, corpus->count));
+    while (locator->matchers.count < corpus->count)
+        SAM_TRY(SAM_PUSH(corpus->env, &locator->matchers, (sam_matcher){0}));
+    locator->matchers.count = 0; /* after a failure they are nowhere */
     for (size_t i = 0; i < corpus->count; i++) {
         sam_part *part = corpus->parts[i];
-        SAM_TRY(sam_part_fault(part, locate_in(part, &locator->matchers.items[i], more,
-                                               corpus->encoding, length, afresh, out)));
+        SAM_TRY(sam_part_fault(part,
+                               locate_in(part, &locator->matchers.items[i], sam_slice(text, 0, end),
+                                         start, corpus->encoding, length, out)));
     }
     locator->matchers.count = corpus->count;
-    locator->end = end;
     return SAM_OK;
 }
 

@@ -36,6 +36,7 @@ static inline bool sam_match_is_maximal(const sam_matches *matches, uint32_t pos
 typedef struct {
     sam_state state;
     uint32_t length;
+    size_t at; /* the byte it has reached */
 } sam_matcher;
 
 /* Finds where stretches first occur, as they are asked about from left to right. It goes on from
@@ -43,7 +44,7 @@ typedef struct {
  * zeroed; the caller releases `matchers`, and empties it if the source changes. */
 typedef struct {
     SAM_VECTOR(sam_matcher) matchers;
-    size_t end; /* the byte they have reached */
+
 } sam_locator;
 
 /* The stretch is the bytes of `text` from `start` to `end`, and is the longest match ending there.
