@@ -7,7 +7,7 @@
 #include "worker.h"
 
 enum {
-    MAX_PACKING_BYTES = 640 << 20, /* over all workers, unless one alone needs more */
+    MAX_PACKING_BYTES = 672 << 20, /* over all workers, unless one alone needs more */
     LONG_WORK = 1 << 20,           /* less shows no bar */
     MIN_WORKER_WEIGHT = 1 << 16,
     STEPS_PER_PACKED_ROW = 3 /* against one for reading it */
@@ -99,7 +99,8 @@ static sam_status start(builder *self, job *next, bool is_last) {
     self->running++;
     self->memory += next->memory;
     self->launched_weight += weight;
-    bool alone = self->running == 1 && (is_last || next->memory > MAX_PACKING_BYTES / 2);
+    bool alone =
+        self->running == 1 && (is_last || next->memory > (uint64_t)MAX_PACKING_BYTES / 4 * 3);
     if (!alone && weight >= MIN_WORKER_WEIGHT &&
         sam_worker_start(self->table->connection, &next->worker, pack, next))
         return SAM_OK;
@@ -132,9 +133,17 @@ static sam_status launch(builder *self, bool is_last) {
     return store(self, finished, start(self, next, is_last));
 }
 
+/* A query visits every segment, so a long build goes on with larger ones. It can still keep two
+ * threads busy within its memory. */
+static uint64_t full_weight(const builder *self) {
+    enum { FIRST_SEGMENTS = 8, LATER_FACTOR = 3 };
+    uint64_t size = self->table->options.segment_size;
+    return self->launched_weight < FIRST_SEGMENTS * size ? size : LATER_FACTOR * size;
+}
+
 static sam_status add_row(builder *self) {
     const sam_table *table = self->table;
-    if (self->filling && sam_weight(&self->filling->texts.totals) >= table->options.segment_size)
+    if (self->filling && sam_weight(&self->filling->texts.totals) >= full_weight(self))
         SAM_TRY(launch(self, false));
     if (!self->filling)
         self->filling = sam_allocate_zeroed(table->env, 1, sizeof *self->filling);

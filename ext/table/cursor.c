@@ -6,6 +6,9 @@
  * its buffers, unless they have grown past this. */
 enum { MAX_IDLE_BYTES = 8 << 20 };
 
+/* One row that costs no more than this is read sooner than a pattern is looked up. */
+enum { SHORT_ROW_COST = 512 };
+
 int sam_cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
     sam_table *table = (sam_table *)vtab;
     sam_cursor *cursor = (sam_cursor *)table->idle_cursor;
@@ -152,7 +155,9 @@ static sam_status start(sam_cursor *cursor, int flags, const char *plan, int cou
     cursor->next_key = sam_key(descending ? query->last_id : query->first_id, descending);
     cursor->last_key = sam_key(descending ? query->first_id : query->last_id, descending);
     cursor->exhausted = query->first_id > query->last_id;
-    cursor->scan_rows = !searches || query->first_id == query->last_id ? UINT64_MAX : 0;
+    bool one_short_row = query->first_id == query->last_id &&
+                         sam_row_cost(&table->snapshot->indexed) <= SHORT_ROW_COST;
+    cursor->scan_rows = !searches || one_short_row ? UINT64_MAX : 0;
     cursor->may_probe = flags & SAM_PLAN_FIRST_ROWS;
     cursor->changes = count_changes(table);
     return advance(cursor);

@@ -1,6 +1,7 @@
 #include "table/segment.h"
 
 #include "packed/packed.h"
+#include "table/snapshot.h"
 
 enum {
     LINE_BYTES = SAM_LINE_WORDS * sizeof(uint64_t),
@@ -38,11 +39,13 @@ static void drop_pages(sam_entry *entry) {
     sam_dead_drop_marks(env, &segment->part.dead);
 }
 
-/* A segment in heavy use gets slabs large enough for huge pages, while the cache is half empty. */
+/* A segment in heavy use gets slabs large enough for huge pages, if the cache has room
+ * to spare even for the whole index. */
 static uint32_t slab_pages(const sam_segment *segment, uint64_t budget) {
     uint64_t left = segment->record.pages - SAM_MIN(segment->record.pages - 1, segment->loaded);
     bool large =
         segment->loaded >= WORKING_PAGES / 2 &&
+        segment->table->snapshot->indexed.symbols <= budget / 6 &&
         segment->table->connection->cache.bytes + slab_bytes(LARGE_SLAB_PAGES) <= budget / 2;
     return (uint32_t)SAM_MIN(left, large ? LARGE_SLAB_PAGES : SMALL_SLAB_PAGES);
 }
