@@ -12,6 +12,7 @@ enum { MAX_OMITTED = 16 };
 
 /* With MATCH left to SQLite, every row is read, and hits and rank are unknown. */
 #define LAST_RESORT_COST 1e18
+#define MAX_ROWS 1e15
 
 static const char *const spellings[] = {"MATCH", "LIKE", "GLOB", "CONTAINS", "=",
                                         ">",     ">=",   "<",    "<="};
@@ -71,7 +72,7 @@ static void estimate(const sam_table *table, const summary *plan, sqlite3_index_
     const sam_snapshot *snapshot = table->snapshot;
     double rows = snapshot->serial ? (double)snapshot->indexed.rows + (double)snapshot->tail.seq
                                    : ASSUMED_ROWS;
-    rows = SAM_MAX(rows, MIN_ROWS);
+    rows = SAM_MAX(MIN_ROWS, SAM_MIN(rows, MAX_ROWS)); /* a damaged log can claim any length */
     for (int i = 0; i < SAM_MIN(plan->bounds, 2); i++)
         rows *= plan->searches > 0 ? 0.9 : 0.25; /* a search lists whole segments all the same */
     if (plan->searches > 0)

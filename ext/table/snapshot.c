@@ -165,11 +165,11 @@ static sam_status load(sam_table *table) {
     snapshot->current = false;
     snapshot->schema_checked = !new_schema;
     snapshot->reprepared = state.reprepared;
-    if (new_schema)
+    if (new_schema) {
         SAM_TRY(sam_schema_check(table, &snapshot->doubt, &snapshot->risks));
-    if (new_schema)
         SAM_TRY(sam_sql_integer(table->connection, &snapshot->reads_uncommitted,
                                 "PRAGMA read_uncommitted"));
+    }
     snapshot->read_mid_write = snapshot->risks.interposed && sam_table_is_being_written(table);
     snapshot->changes = changes;
     SAM_TRY(load_changes(table, &state, new_manifest));
