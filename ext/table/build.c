@@ -69,7 +69,6 @@ static sam_status take_oldest(builder *self, job **out) {
 
 /* Stores a finished job, if there is one and `status` is good, and frees it. */
 static sam_status store(builder *self, job *finished, sam_status status) {
-
     if (finished && !status) {
         finished->record.number = self->manifest->next_number++;
         status =

@@ -10,7 +10,7 @@
 #include "table/snapshot.h"
 
 typedef enum {
-    SAM_MERGE_ONCE,   /* at most one full segment's worth, for a commit */
+    SAM_MERGE_ONCE,   /* for a commit: one full segment's worth, or one larger that is due */
     SAM_MERGE_AS_DUE, /* also every segment that is a third dead */
     SAM_MERGE_ALL     /* every segment that is not full or has anything dead */
 } sam_merge_effort;
