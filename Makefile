@@ -20,7 +20,7 @@ PACKAGES = gcc libc6-dev libsqlite3-dev libutf8proc-dev sqlite3 tcl libsqlite3-t
 PREREQUISITES = $(filter setup,$(MAKECMDGOALS))
 
 CORE_SOURCES = $(wildcard src/*/*.c)
-EXT_SOURCES = $(wildcard ext/*.c ext/table/*.c ext/functions/*.c)
+EXT_SOURCES = $(wildcard ext/*.c ext/*/*.c)
 CORE_OBJECTS = $(CORE_SOURCES:%.c=$(BUILD)/obj/%.o)
 EXT_OBJECTS = $(EXT_SOURCES:%.c=$(BUILD)/obj/%.o)
 STATIC_OBJECTS = $(EXT_SOURCES:%.c=$(BUILD)/static/%.o)

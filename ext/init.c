@@ -6,10 +6,10 @@
 #define SAM_API __attribute__((visibility("default")))
 #endif
 
-#include "connection.h"
 #include "functions/functions.h"
+#include "host/connection.h"
+#include "module.h"
 #include "sam.h"
-#include "table/module.h"
 
 SQLITE_EXTENSION_INIT1
 

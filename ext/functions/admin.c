@@ -1,7 +1,7 @@
 /* Functions about sam itself: its settings, its cache, and the tables it has. */
 #include "base/bits.h"
-#include "functions/rowset.h"
-#include "functions/scalars.h"
+#include "calls/rowset.h"
+#include "calls/scalars.h"
 #include "sam.h"
 
 enum { MAX_THREADS = 64 };
@@ -10,7 +10,7 @@ enum { MAX_THREADS = 64 };
 static sam_status copy_name(const sam_call *call, int index, char **out) {
     sam_text text = call->texts[index];
     if (memchr(text.bytes, 0, text.size))
-        return SAM_FAIL(call->library->connection, SQLITE_ERROR, "%s cannot hold a NUL",
+        return SAM_FAIL(call->functions->connection, SQLITE_ERROR, "%s cannot hold a NUL",
                         call->signature->parameters[index].name);
     *out = sqlite3_mprintf("%.*s", (int)text.size, (const char *)text.bytes);
     return *out ? SAM_OK : SAM_NOMEM;
@@ -23,7 +23,7 @@ static sam_status table_handle(sam_call *call) {
     if (!status && call->count > 1)
         status = copy_name(call, 1, &schema);
     if (!status)
-        status = sam_return_table(&call->library->handles, schema, name, call->context);
+        status = sam_return_table(&call->functions->handles, schema, name, call->context);
     sqlite3_free(name);
     sqlite3_free(schema);
     return status;
@@ -35,7 +35,7 @@ static bool is_key(sam_text key, const char *name) {
 }
 
 static sam_status config(sam_call *call) {
-    sam_connection *connection = call->library->connection;
+    sam_connection *connection = call->functions->connection;
     sam_text key = call->texts[0];
     int64_t value;
     if (is_key(key, "cache_bytes")) {
@@ -86,7 +86,7 @@ const sam_scalar sam_admin_scalars[] = {
 typedef SAM_VECTOR(sam_entry) entries;
 
 static sam_status cache_start(sam_rows *rows) {
-    const sam_entry *ring = &rows->call.library->connection->cache.ring;
+    const sam_entry *ring = &rows->call.functions->connection->cache.ring;
     for (const sam_entry *entry = ring->older; entry != ring; entry = entry->older)
         SAM_TRY(SAM_PUSH(rows->call.env, (entries *)rows->state, *entry));
     return SAM_OK;

@@ -1,15 +1,15 @@
 /* The aggregate functions. */
 #include "analysis/tree.h"
 #include "base/bits.h"
-#include "functions/library.h"
+#include "calls/function_state.h"
 
 typedef struct {
     const char *name;
     size_t state_size;
-    sam_status (*step)(sam_library *, sqlite3_context *, void *state, int count,
+    sam_status (*step)(sam_function_state *, sqlite3_context *, void *state, int count,
                        sqlite3_value **values);
     /* Also frees the state, which is NULL if there were no rows. */
-    sam_status (*finish)(sam_library *, sqlite3_context *, void *state);
+    sam_status (*finish)(sam_function_state *, sqlite3_context *, void *state);
 } aggregate;
 
 typedef struct {
@@ -18,9 +18,9 @@ typedef struct {
     bool has_text, unordered, failed;
 } group;
 
-static sam_status add_to_group(sam_library *library, sqlite3_context *context, group *self,
+static sam_status add_to_group(sam_function_state *functions, sqlite3_context *context, group *self,
                                int count, sqlite3_value **values) {
-    sam_connection *connection = library->connection;
+    sam_connection *connection = functions->connection;
     size_t rows = self->texts.values.count;
     sam_label label = {.id = (int64_t)rows + 1};
     sam_text text;
@@ -35,43 +35,44 @@ static sam_status add_to_group(sam_library *library, sqlite3_context *context, g
     if (count == 2 && !sam_value_integer(values[1], &label.id))
         return SAM_FAIL(connection, SQLITE_ERROR, "id must be an integer");
     if (!self->scope)
-        SAM_TRY(sam_scope_of(&library->handles, context, &self->scope));
+        SAM_TRY(sam_scope_of(&functions->handles, context, &self->scope));
     self->has_text |= sqlite3_value_type(values[0]) != SQLITE_BLOB;
     self->unordered |= rows > 0 && label.id < self->texts.values.items[rows - 1].label.id;
     SAM_TRY(sam_value_text(values[0], &text));
     return sam_texts_add(&connection->env, &self->texts, label, text, 0);
 }
 
-static sam_status group_step(sam_library *library, sqlite3_context *context, void *state, int count,
-                             sqlite3_value **values) {
-    sam_status status = add_to_group(library, context, state, count, values);
+static sam_status group_step(sam_function_state *functions, sqlite3_context *context, void *state,
+                             int count, sqlite3_value **values) {
+    sam_status status = add_to_group(functions, context, state, count, values);
     ((group *)state)->failed |= status != SAM_OK;
     return status;
 }
 
-static sam_status return_group(sam_library *library, sqlite3_context *context, group *self,
+static sam_status return_group(sam_function_state *functions, sqlite3_context *context, group *self,
                                sam_texts *recast) {
     sam_texts *texts = &self->texts;
-    sam_held *held;
+    sam_cached_text *cached;
     if (!self->has_text || self->unordered) {
-        SAM_TRY(sam_texts_recast(&library->connection->env, texts,
+        SAM_TRY(sam_texts_recast(&functions->connection->env, texts,
                                  self->has_text ? SAM_UTF8 : SAM_BYTES, recast));
         texts = recast;
     }
-    SAM_TRY(sam_shelf_keep(&library->shelf, "group", texts, &held));
-    sam_status status = sam_return_group(&library->handles, self->scope, held, context);
-    sam_held_unpin(held);
+    SAM_TRY(sam_text_cache_keep(&functions->text_cache, "group", texts, &cached));
+    sam_status status = sam_return_group(&functions->handles, self->scope, cached, context);
+    sam_cached_text_unpin(cached);
     return status;
 }
 
-static sam_status group_finish(sam_library *library, sqlite3_context *context, void *state) {
+static sam_status group_finish(sam_function_state *functions, sqlite3_context *context,
+                               void *state) {
     group *self = state;
     if (!self || !self->scope)
-        return sam_return_group(&library->handles, NULL, NULL, context);
+        return sam_return_group(&functions->handles, NULL, NULL, context);
     sam_texts recast = {0};
-    sam_status status = self->failed ? SAM_OK : return_group(library, context, self, &recast);
-    sam_texts_free(&library->connection->env, &recast);
-    sam_texts_free(&library->connection->env, &self->texts);
+    sam_status status = self->failed ? SAM_OK : return_group(functions, context, self, &recast);
+    sam_texts_free(&functions->connection->env, &recast);
+    sam_texts_free(&functions->connection->env, &self->texts);
     sam_scope_release(self->scope);
     return status;
 }
@@ -105,9 +106,9 @@ static sam_status add_node(sam_connection *connection, tree *self, int count,
                                                  : SAM_PUSH(&connection->env, &self->nodes, node);
 }
 
-static sam_status tree_step(sam_library *library, sqlite3_context *context, void *state, int count,
-                            sqlite3_value **values) {
-    sam_status status = add_node(library->connection, state, count, values);
+static sam_status tree_step(sam_function_state *functions, sqlite3_context *context, void *state,
+                            int count, sqlite3_value **values) {
+    sam_status status = add_node(functions->connection, state, count, values);
     (void)context;
     ((tree *)state)->failed |= status != SAM_OK;
     return status;
@@ -134,8 +135,9 @@ static sam_status refuse_tree(sam_connection *connection, const sam_tree_result 
     }
 }
 
-static sam_status tree_finish(sam_library *library, sqlite3_context *context, void *state) {
-    sam_connection *connection = library->connection;
+static sam_status tree_finish(sam_function_state *functions, sqlite3_context *context,
+                              void *state) {
+    sam_connection *connection = functions->connection;
     tree *self = state;
     sam_tree_result result = {0};
     sam_status status = SAM_OK;
@@ -152,30 +154,29 @@ static void step(sqlite3_context *context, int count, sqlite3_value **values) {
     const aggregate *function = binding->definition;
     void *state = sqlite3_aggregate_context(context, (int)function->state_size);
     sam_status status =
-        state ? function->step(binding->library, context, state, count, values) : SAM_NOMEM;
+        state ? function->step(binding->functions, context, state, count, values) : SAM_NOMEM;
     if (status)
-        sam_report_to_function(binding->library->connection, status, function->name, context);
+        sam_report_to_function(binding->functions->connection, status, function->name, context);
 }
 
 static void finish(sqlite3_context *context) {
     const sam_binding *binding = sqlite3_user_data(context);
     const aggregate *function = binding->definition;
     sam_status status =
-        function->finish(binding->library, context, sqlite3_aggregate_context(context, 0));
-    sam_report_to_function(binding->library->connection, status, function->name, context);
+        function->finish(binding->functions, context, sqlite3_aggregate_context(context, 0));
+    sam_report_to_function(binding->functions->connection, status, function->name, context);
 }
 
-sam_status sam_register_aggregates(sam_library *library) {
-    static const aggregate functions[] = {
-        {"sam_group", sizeof(group), group_step, group_finish},
-        {"sam_tree_distinct", sizeof(tree), tree_step, tree_finish}};
-    sam_connection *connection = library->connection;
-    for (size_t i = 0; i < SAM_COUNT_OF(functions); i++) {
-        sam_binding *binding = sam_binding_new(library, &functions[i]);
+sam_status sam_register_aggregates(sam_function_state *functions) {
+    static const aggregate all[] = {{"sam_group", sizeof(group), group_step, group_finish},
+                                    {"sam_tree_distinct", sizeof(tree), tree_step, tree_finish}};
+    sam_connection *connection = functions->connection;
+    for (size_t i = 0; i < SAM_COUNT_OF(all); i++) {
+        sam_binding *binding = sam_binding_new(functions, &all[i]);
         if (!binding)
             return SAM_NOMEM;
         SAM_TRY(sam_check(connection,
-                          sqlite3_create_function_v2(connection->db, functions[i].name, -1,
+                          sqlite3_create_function_v2(connection->db, all[i].name, -1,
                                                      SQLITE_UTF8 | SQLITE_INNOCUOUS, binding, NULL,
                                                      step, finish, sam_binding_free)));
     }

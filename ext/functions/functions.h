@@ -2,7 +2,7 @@
 #ifndef SAM_EXT_FUNCTIONS_FUNCTIONS_H
 #define SAM_EXT_FUNCTIONS_FUNCTIONS_H
 
-#include "connection.h"
+#include "host/connection.h"
 
 sam_status sam_register_functions(sam_connection *connection);
 

@@ -1,7 +1,7 @@
 /* sam_info: a source's size and a table's state, as JSON. */
 #include "base/bits.h"
-#include "functions/scalars.h"
-#include "table/snapshot.h"
+#include "calls/scalars.h"
+#include "index/snapshot.h"
 #include "text/fold.h"
 
 /* More pending text than this is not built just to count its states. */
@@ -98,7 +98,7 @@ sam_status sam_describe_source(sam_call *call) {
         append_number(json, "bytes", bytes);
     sqlite3_str_appendall(json, "}");
     char *text;
-    SAM_TRY(sam_str_finish(call->library->connection, json, &text));
+    SAM_TRY(sam_str_finish(call->functions->connection, json, &text));
     sqlite3_result_text(call->context, text, -1, sqlite3_free);
     return status;
 }

@@ -1,7 +1,7 @@
 /* Functions that match a text against a source. */
 #include "base/bits.h"
-#include "functions/rowset.h"
-#include "functions/scalars.h"
+#include "calls/rowset.h"
+#include "calls/scalars.h"
 #include "text/fold.h"
 
 enum { TEXT = 1, START, LENGTH, MIN_LENGTH = START };
@@ -70,21 +70,21 @@ static sam_status return_longest(const sam_call *call, const sam_ruler *ruler,
 static sam_status longest_in_range(sam_call *call) {
     sam_texts view;
     sam_value slot;
-    sam_held *held;
+    sam_cached_text *cached;
     sam_bytes folded = {0};
     sam_texts_view(&view, &slot, call->texts[TEXT], call->encoding);
-    SAM_TRY(sam_keep_argument(&call->library->shelf, call->context, TEXT, &view,
-                              call->source.serial, &held));
+    SAM_TRY(sam_keep_argument(&call->functions->text_cache, call->context, TEXT, &view,
+                              call->source.serial, &cached));
     sam_status status = SAM_OK;
-    if (!held->matches.lengths)
-        status = match_text(call, sam_texts_at(&held->texts, 0), false, &held->stored.ruler,
-                            &folded, &held->matches);
+    if (!cached->matches.lengths)
+        status = match_text(call, sam_texts_at(&cached->texts, 0), false, &cached->stored.ruler,
+                            &folded, &cached->matches);
     if (status)
-        sam_matches_free(call->env, &held->matches);
+        sam_matches_free(call->env, &cached->matches);
     else
-        status = return_longest(call, &held->stored.ruler, &held->matches);
+        status = return_longest(call, &cached->stored.ruler, &cached->matches);
     sam_release(call->env, folded.items);
-    sam_held_unpin(held);
+    sam_cached_text_unpin(cached);
     return status;
 }
 

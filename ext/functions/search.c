@@ -1,6 +1,6 @@
 /* Functions about one pattern. */
-#include "functions/rowset.h"
-#include "functions/scalars.h"
+#include "calls/rowset.h"
+#include "calls/scalars.h"
 
 #define SOURCE_AND_PATTERN {{SAM_SOURCE, "S"}, {SAM_PATTERN, "p"}}, 2
 

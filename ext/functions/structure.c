@@ -1,33 +1,33 @@
 /* Functions about the set of all substrings. */
 #include "analysis/order.h"
 #include "automaton/graph.h"
-#include "functions/rowset.h"
-#include "functions/scalars.h"
+#include "calls/rowset.h"
+#include "calls/scalars.h"
 
 static sam_status count_distinct(const sam_call *call) {
-    sam_held *held = call->source.held;
-    if (!held->counted)
-        SAM_TRY(sam_distinct(call->source.whole.automaton, &held->distinct));
-    held->counted = true;
+    sam_cached_text *cached = call->source.cached;
+    if (!cached->counted)
+        SAM_TRY(sam_distinct(call->source.whole.automaton, &cached->distinct));
+    cached->counted = true;
     return SAM_OK;
 }
 
 static sam_status distinct(sam_call *call) {
     SAM_TRY(count_distinct(call));
-    sqlite3_result_int64(call->context, (sqlite3_int64)call->source.held->distinct.count);
+    sqlite3_result_int64(call->context, (sqlite3_int64)call->source.cached->distinct.count);
     return SAM_OK;
 }
 
 static sam_status distinct_length(sam_call *call) {
     SAM_TRY(count_distinct(call));
-    sam_return_number(call, call->source.held->distinct.total_length);
+    sam_return_number(call, call->source.cached->distinct.total_length);
     return SAM_OK;
 }
 
 static sam_status kth(sam_call *call) {
     sam_automaton *automaton = call->source.whole.automaton;
     bool duplicates = sam_call_integer(call, 2, 0);
-    uint64_t **paths = &call->source.held->paths[duplicates];
+    uint64_t **paths = &call->source.cached->paths[duplicates];
     if (!*paths)
         SAM_TRY(sam_count_paths(automaton, duplicates, paths));
     sam_bytes out = {0};

@@ -1,7 +1,7 @@
 #include "table/options.h"
 
 #include "base/hash.h"
-#include "table/token.h"
+#include "table/sql_token.h"
 #include "text/fold.h"
 
 #include <stdlib.h>

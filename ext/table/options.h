@@ -2,7 +2,7 @@
 #ifndef SAM_EXT_TABLE_OPTIONS_H
 #define SAM_EXT_TABLE_OPTIONS_H
 
-#include "connection.h"
+#include "host/connection.h"
 
 /* Owns its strings. */
 typedef struct {

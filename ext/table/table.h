@@ -1,12 +1,12 @@
 /* One sam table on one connection: its names, its options and the statements it reuses.
  *
  * All its state lives in shadow tables (docs/format.md), so transactions and recovery are SQLite's.
- * What is kept here in memory is a cache that table/snapshot.h checks before each use. */
+ * What is kept here in memory is a cache that index/snapshot.h checks before each use. */
 #ifndef SAM_EXT_TABLE_TABLE_H
 #define SAM_EXT_TABLE_TABLE_H
 
+#include "host/sql.h"
 #include "search/rows.h"
-#include "sql.h"
 #include "table/options.h"
 
 typedef enum {

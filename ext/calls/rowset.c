@@ -1,0 +1,241 @@
+#include "calls/rowset.h"
+
+#include "base/bits.h"
+
+typedef struct {
+    sqlite3_vtab base;
+    sam_function_state *functions;
+    const sam_rowset *rowset;
+    int column_count; /* the parameters follow, as hidden columns */
+} rowset_table;
+
+typedef struct {
+    sqlite3_vtab_cursor base;
+    sam_rows rows;
+    sqlite3_value *arguments[SAM_MAX_PARAMETERS];
+    bool started, at_end;
+} rowset_cursor;
+
+static int connect(sqlite3 *db, void *data, int count, const char *const *arguments,
+                   sqlite3_vtab **out, char **error) {
+    const sam_binding *binding = data;
+    const sam_rowset *rowset = binding->definition;
+    (void)count;
+    (void)arguments;
+    (void)error;
+    sqlite3_str *builder = sqlite3_str_new(NULL);
+    sqlite3_str_appendf(builder, "CREATE TABLE x(%s", rowset->columns);
+    /* The prefix keeps these names from clashing with a joined table's. */
+    for (int i = 0; i < sam_parameter_count(&rowset->signature); i++)
+        sqlite3_str_appendf(builder, ", sam_%s HIDDEN", rowset->signature.parameters[i].name);
+    sqlite3_str_appendall(builder, ")");
+    char *sql = sqlite3_str_finish(builder);
+    int code = sql ? sqlite3_declare_vtab(db, sql) : SQLITE_NOMEM;
+    sqlite3_free(sql);
+    if (code == SQLITE_OK)
+        code = sqlite3_vtab_config(db, SQLITE_VTAB_INNOCUOUS);
+    rowset_table *table = code == SQLITE_OK ? sqlite3_malloc(sizeof *table) : NULL;
+    if (!table)
+        return code == SQLITE_OK ? SQLITE_NOMEM : code;
+    *table = (rowset_table){.functions = binding->functions, .rowset = rowset, .column_count = 1};
+    for (const char *letter = rowset->columns; *letter; letter++)
+        table->column_count += *letter == ',';
+    *out = &table->base;
+    return SQLITE_OK;
+}
+
+static int disconnect(sqlite3_vtab *vtab) {
+    sqlite3_free(vtab->zErrMsg);
+    sqlite3_free(vtab);
+    return SQLITE_OK;
+}
+
+/* A missing argument is reported by xFilter: SQLite also plans each side of an OR without any. */
+static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
+    const rowset_table *table = (rowset_table *)vtab;
+    int constraint_of[SAM_MAX_PARAMETERS] = {0};
+    int given = 0;
+    int offered = 0;
+    for (int i = info->nConstraint - 1; i >= 0; i--) {
+        int parameter = info->aConstraint[i].iColumn - table->column_count;
+        if (parameter < 0 || info->aConstraint[i].op != SQLITE_INDEX_CONSTRAINT_EQ)
+            continue;
+        offered |= 1 << parameter;
+        if (info->aConstraint[i].usable) {
+            given |= 1 << parameter;
+            constraint_of[parameter] = i;
+        }
+    }
+    if (offered != given)
+        return SQLITE_CONSTRAINT;
+    int count = 0;
+    for (; given >> count & 1; count++)
+        info->aConstraintUsage[constraint_of[count]] =
+            (struct sqlite3_index_constraint_usage){count + 1, 1};
+    info->idxNum = (int)info->colUsed;
+    info->estimatedCost = count < table->rowset->signature.required ? 1e18 : 1000;
+    info->estimatedRows = 100;
+    return SQLITE_OK;
+}
+
+static int open_cursor(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
+    const rowset_table *table = (rowset_table *)vtab;
+    sam_env *env = &table->functions->connection->env;
+    rowset_cursor *cursor = sam_allocate_zeroed(env, 1, sizeof *cursor);
+    void *state = sam_allocate(env, 1, table->rowset->state_size);
+    if (!cursor || !state) {
+        sam_release(env, cursor);
+        sam_release(env, state);
+        return SQLITE_NOMEM;
+    }
+    cursor->rows.state = state;
+    *out = &cursor->base;
+    return SQLITE_OK;
+}
+
+static const rowset_table *table_of(const rowset_cursor *cursor) {
+    return (rowset_table *)cursor->base.pVtab;
+}
+
+static void end_call(rowset_cursor *cursor) {
+    if (cursor->started)
+        table_of(cursor)->rowset->finish(&cursor->rows);
+    sam_call_close(&cursor->rows.call);
+    for (size_t i = 0; i < SAM_MAX_PARAMETERS; i++) {
+        sqlite3_value_free(cursor->arguments[i]);
+        cursor->arguments[i] = NULL;
+    }
+    cursor->rows = (sam_rows){.state = cursor->rows.state};
+    cursor->started = false;
+    cursor->at_end = true;
+}
+
+static int close_cursor(sqlite3_vtab_cursor *base) {
+    rowset_cursor *cursor = (rowset_cursor *)base;
+    end_call(cursor);
+    sqlite3_free(cursor->rows.state);
+    sqlite3_free(cursor);
+    return SQLITE_OK;
+}
+
+/* Every method ends here, so none returns to SQLite with a table's parts in use. */
+static int report(rowset_cursor *cursor, sam_status status) {
+    const rowset_table *table = table_of(cursor);
+    if (cursor->rows.call.source.entered)
+        sam_source_pause(&cursor->rows.call.source);
+    if (!status)
+        return SQLITE_OK;
+    return sam_take_error(table->functions->connection,
+                          sam_call_explain(&cursor->rows.call, status),
+                          table->rowset->signature.name, &cursor->base.pVtab->zErrMsg);
+}
+
+static sam_status move(rowset_cursor *cursor) {
+    bool found = false;
+    sam_status status = table_of(cursor)->rowset->next(&cursor->rows, &found);
+    cursor->at_end = !found;
+    return status;
+}
+
+static sam_status begin_call(rowset_cursor *cursor, int used, int count, sqlite3_value **values) {
+    const rowset_table *table = table_of(cursor);
+    sam_call *call = &cursor->rows.call;
+    bool is_null;
+    call->functions = table->functions;
+    call->signature = &table->rowset->signature;
+    cursor->rows.used = (uint64_t)used;
+    if (count < call->signature->required)
+        return sam_call_misused(call, "an argument is missing");
+    /* Texts must outlive this call. Numbers are read from the originals: newer hosts crash when
+     * asked to convert a copy, which has no connection. */
+    sqlite3_value *readable[SAM_MAX_PARAMETERS];
+    for (int i = 0; i < count; i++) {
+        cursor->arguments[i] = sqlite3_value_dup(values[i]);
+        if (!cursor->arguments[i])
+            return SAM_NOMEM;
+        readable[i] =
+            call->signature->parameters[i].type >= SAM_INTEGER ? values[i] : cursor->arguments[i];
+    }
+    SAM_TRY(sam_call_open(call, count, readable, &is_null));
+    if (is_null)
+        return SAM_OK;
+    memset(cursor->rows.state, 0, table->rowset->state_size);
+    cursor->started = true;
+    SAM_TRY(table->rowset->start(&cursor->rows));
+    return move(cursor);
+}
+
+static int filter(sqlite3_vtab_cursor *base, int used, const char *plan, int count,
+                  sqlite3_value **values) {
+    rowset_cursor *cursor = (rowset_cursor *)base;
+    (void)plan;
+    end_call(cursor);
+    return report(cursor, begin_call(cursor, used, count, values));
+}
+
+static int next(sqlite3_vtab_cursor *base) {
+    rowset_cursor *cursor = (rowset_cursor *)base;
+    cursor->rows.row++;
+    return report(cursor, move(cursor));
+}
+
+static int eof(sqlite3_vtab_cursor *base) {
+    return ((rowset_cursor *)base)->at_end;
+}
+
+static int column(sqlite3_vtab_cursor *base, sqlite3_context *context, int index) {
+    rowset_cursor *cursor = (rowset_cursor *)base;
+    const rowset_table *table = table_of(cursor);
+    cursor->rows.call.context = context;
+    if (index < table->column_count)
+        return report(cursor, table->rowset->column(&cursor->rows, index));
+    if (cursor->arguments[index - table->column_count])
+        sqlite3_result_value(context, cursor->arguments[index - table->column_count]);
+    return SQLITE_OK;
+}
+
+static int rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *out) {
+    *out = (sqlite3_int64)((rowset_cursor *)base)->rows.row + 1;
+    return SQLITE_OK;
+}
+
+sam_status sam_return_hit(sam_rows *rows, sam_hit hit, int which) {
+    enum { ID, COL };
+    int64_t integer = hit.id;
+    if (which == COL) {
+        sam_source_return_column(&rows->call.source, hit.column, rows->call.context);
+        return SAM_OK;
+    }
+    if (which != ID)
+        SAM_TRY(sam_source_position(&rows->call.source, hit, &integer));
+    sqlite3_result_int64(rows->call.context, integer);
+    return SAM_OK;
+}
+
+static const sqlite3_module module = {.xConnect = connect,
+                                      .xBestIndex = best_index,
+                                      .xDisconnect = disconnect,
+                                      .xOpen = open_cursor,
+                                      .xClose = close_cursor,
+                                      .xFilter = filter,
+                                      .xNext = next,
+                                      .xEof = eof,
+                                      .xColumn = column,
+                                      .xRowid = rowid};
+
+sam_status sam_register_table_functions(sam_function_state *functions) {
+    const sam_rowset *const rowsets[] = {
+        &sam_find_rowset,          &sam_next_rowset,    &sam_matching_rowset, &sam_overlaps_rowset,
+        &sam_common_counts_rowset, &sam_repeats_rowset, &sam_prefixes_rowset, &sam_states_rowset,
+        &sam_transitions_rowset,   &sam_cache_rowset};
+    sam_connection *connection = functions->connection;
+    for (size_t i = 0; i < SAM_COUNT_OF(rowsets); i++) {
+        sam_binding *binding = sam_binding_new(functions, rowsets[i]);
+        if (!binding)
+            return SAM_NOMEM;
+        SAM_TRY(sam_check(connection,
+                          sqlite3_create_module_v2(connection->db, rowsets[i]->signature.name,
+                                                   &module, binding, sam_binding_free)));
+    }
+    return SAM_OK;
+}

@@ -1,0 +1,41 @@
+/* The table-valued functions. Each subject's file defines its own, and rowset.c makes them tables.
+ *
+ * A function's state starts zeroed for each call. Its rows are made one at a time, and a column
+ * only when it is read. The arguments last until `finish`. */
+#ifndef SAM_EXT_CALLS_ROWSET_H
+#define SAM_EXT_CALLS_ROWSET_H
+
+#include "calls/call.h"
+
+typedef struct {
+    sam_call call;
+    uint64_t used; /* bit n is set if the query may read column n */
+    size_t row;    /* counts from 0 */
+    void *state;
+} sam_rows;
+
+typedef struct {
+    sam_signature signature;
+    const char *columns; /* separated by commas */
+    size_t state_size;
+    sam_status (*start)(sam_rows *rows);
+    sam_status (*next)(sam_rows *rows, bool *found); /* moves to `row`, the first one too */
+    sam_status (*column)(sam_rows *rows, int column);
+    void (*finish)(sam_rows *rows); /* also after `start` fails */
+} sam_rowset;
+
+extern const sam_rowset sam_find_rowset, sam_next_rowset;
+extern const sam_rowset sam_matching_rowset, sam_overlaps_rowset;
+extern const sam_rowset sam_common_counts_rowset, sam_repeats_rowset, sam_prefixes_rowset;
+extern const sam_rowset sam_states_rowset, sam_transitions_rowset;
+extern const sam_rowset sam_cache_rowset;
+
+static inline sam_status sam_return_integer(const sam_rows *rows, uint64_t integer) {
+    sqlite3_result_int64(rows->call.context, (sqlite3_int64)integer);
+    return SAM_OK;
+}
+
+/* Returns part `which` of the three columns id, col and pos. */
+sam_status sam_return_hit(sam_rows *rows, sam_hit hit, int which);
+
+#endif

@@ -1,0 +1,72 @@
+/* A function's source: a text, a group or a table, opened as far as the question needs.
+ *
+ * A source starts zeroed, must not move once opened, and must be closed whatever happened. */
+#ifndef SAM_EXT_CALLS_SOURCE_H
+#define SAM_EXT_CALLS_SOURCE_H
+
+#include "calls/function_state.h"
+#include "follow/row_reader.h"
+#include "search/search.h"
+
+/* A text of fewer bytes is searched directly sooner than it is looked up in the cache. */
+enum { SAM_SHORT_TEXT = 4096 };
+
+typedef enum {
+    SAM_NEEDS_PARTS,    /* `corpus`, whose parts may be searched directly */
+    SAM_NEEDS_TOTALS,   /* the same, with the parts' totals known */
+    SAM_NEEDS_AUTOMATA, /* `corpus`, with an automaton in each part */
+    SAM_NEEDS_WHOLE,    /* `whole` */
+    SAM_NEEDS_NUMBERS   /* `whole`, in the online form */
+} sam_need;
+
+typedef struct {
+    sam_function_state *functions;
+    sam_need need;
+    sam_encoding encoding;
+    unsigned folding;
+    uint64_t serial; /* the same only for the same rows */
+    sam_corpus corpus;
+    sam_whole whole;
+    sam_handle *handle;
+    sam_table *table;
+    sam_cached_text *cached;
+    bool entered; /* the table's snapshot */
+    /* For one borrowed text: */
+    sam_texts view;
+    sam_value slot;
+    sam_part part;
+    sam_part *only_part;
+    /* For positions in a table that drops accents: */
+    sam_row_reader reader;
+    sam_ruler ruler;
+    sam_hit measured;
+} sam_source;
+
+/* `value` is not NULL. BLOBs count as text if `as_text`. With a scalar function's `context`, of
+ * which `value` is the first argument, a constant text is found again without reading it. */
+sam_status sam_source_open(sam_source *source, sam_function_state *functions,
+                           sqlite3_context *context, sqlite3_value *value, bool as_text,
+                           sam_need need);
+
+/* Opens a source of these texts instead, and takes them over. */
+sam_status sam_source_adopt(sam_source *source, sam_function_state *functions, sam_texts *texts,
+                            sam_need need);
+void sam_source_close(sam_source *source);
+
+/* A table may change between the rows of a table-valued function, so `corpus` is good only between
+ * opening or resuming and pausing. */
+void sam_source_pause(sam_source *source);
+sam_status sam_source_resume(sam_source *source);
+
+/* A hit's position, from 1 and in characters of the stored text. */
+sam_status sam_source_position(sam_source *source, sam_hit hit, int64_t *position);
+
+/* Returns the name of a column, or NULL outside tables. */
+void sam_source_return_column(const sam_source *source, uint32_t column, sqlite3_context *context);
+
+/* Finds or adds a copy of one text, through the auxiliary data of argument `index` if it is
+ * constant. */
+sam_status sam_keep_argument(sam_text_cache *text_cache, sqlite3_context *context, int index,
+                             const sam_texts *view, uint64_t tag, sam_cached_text **out);
+
+#endif

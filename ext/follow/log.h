@@ -1,0 +1,26 @@
+/* The change log: the ids of rows that may differ from what the segments hold.
+ *
+ * Between syncs it is only appended to, and each entry has a random nonce. So one entry's number
+ * and nonce stand for the whole log up to there, and neither a rollback nor another connection can
+ * make a different log look the same. */
+#ifndef SAM_EXT_FOLLOW_LOG_H
+#define SAM_EXT_FOLLOW_LOG_H
+
+#include "table/table.h"
+
+/* Zeroed, it is the start of any log. */
+typedef struct {
+    int64_t seq, nonce;
+} sam_log_mark;
+
+static inline bool sam_same_mark(sam_log_mark a, sam_log_mark b) {
+    return a.seq == b.seq && a.nonce == b.nonce;
+}
+
+/* Whether the log still reaches back to this mark. */
+sam_status sam_log_holds(sam_table *table, sam_log_mark mark, bool *holds);
+
+/* Appends the ids logged after `seq` to `ids`, and leaves it sorted and distinct. */
+sam_status sam_log_read(sam_table *table, int64_t seq, sam_ids *ids);
+
+#endif

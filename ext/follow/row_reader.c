@@ -1,0 +1,182 @@
+#include "follow/row_reader.h"
+
+#include "base/hash.h"
+
+/* The text, under the alias `t`. Qualified names cannot be mistaken for strings. */
+static void append_from(sqlite3_str *sql, const sam_table *table) {
+    const char *content = table->options.content;
+    sqlite3_str_appendf(sql, " FROM \"%w\".\"%w%s\" AS t", table->schema,
+                        content ? content : table->name, content ? "" : "_content");
+}
+
+static sam_status prepare(sam_table *table, sqlite3_str *builder, sqlite3_stmt **out) {
+    char *sql;
+    SAM_TRY(sam_str_finish(table->connection, builder, &sql));
+    return sam_sql_prepare(table->connection, out, "%z", sql);
+}
+
+static sam_statement spare_slot(const sam_row_reader *reader) {
+    return reader->descending ? SAM_READ_DESCENDING : SAM_READ_ASCENDING;
+}
+
+/* Borrows the table's spare statement, or prepares another if a second reader is open. */
+static sam_status take_statement(sam_row_reader *reader) {
+    sam_table *table = reader->table;
+    reader->statement = table->statements[spare_slot(reader)];
+    table->statements[spare_slot(reader)] = NULL;
+    if (reader->statement)
+        return SAM_OK;
+    sqlite3_str *sql = sqlite3_str_new(NULL);
+    sqlite3_str_appendf(sql, "SELECT t.\"%w\"", table->id_column);
+    for (int i = 0; i < table->options.column_count; i++) {
+        if (table->options.content)
+            sqlite3_str_appendf(sql, ", t.\"%w\"", table->options.columns[i]);
+        else
+            sqlite3_str_appendf(sql, ", t.c%d", i);
+    }
+    append_from(sql, table);
+    sqlite3_str_appendf(sql, " WHERE t.\"%w\" %s ? ORDER BY 1 %s", table->id_column,
+                        reader->descending ? "<=" : ">=", reader->descending ? "DESC" : "ASC");
+    return prepare(table, sql, &reader->statement);
+}
+
+static sam_status read_id(const sam_table *table, sqlite3_stmt *row, int column, int64_t *id) {
+    sqlite3_value *value = sqlite3_column_value(row, column);
+    int type = sqlite3_value_type(value);
+    if (type == SQLITE_INTEGER) {
+        *id = sqlite3_value_int64(value);
+        return SAM_OK;
+    }
+    const char *text;
+    SAM_TRY(sam_column_string(row, column, &text));
+    return SAM_FAIL(
+        table->connection, SQLITE_MISMATCH,
+        "content_rowid column \"%w\" of table \"%w\" holds %.40Q, which is not an integer; %s",
+        table->id_column, table->options.content, type == SQLITE_NULL ? NULL : text,
+        table->created ? "correct that row"
+                       : "name a column of integers, or leave the option out to use the rowid");
+}
+
+sam_status sam_row_reader_next(sam_row_reader *reader) {
+    SAM_TRY(sam_table_step(reader->table, reader->statement, &reader->on_row));
+    sam_status status =
+        reader->on_row ? read_id(reader->table, reader->statement, 0, &reader->id) : SAM_OK;
+    if (status)
+        sam_row_reader_reset(reader);
+    return status;
+}
+
+sam_status sam_row_reader_seek(sam_row_reader *reader, int64_t id) {
+    uint64_t distance = reader->descending ? (uint64_t)reader->id - (uint64_t)id
+                                           : (uint64_t)id - (uint64_t)reader->id;
+    bool ahead = reader->descending ? id <= reader->id : id >= reader->id;
+    if (reader->on_row && ahead && distance <= 1)
+        return distance ? sam_row_reader_next(reader) : SAM_OK;
+    if (!reader->statement)
+        SAM_TRY(take_statement(reader));
+    sam_row_reader_reset(reader);
+    SAM_TRY(sam_check(reader->table->connection, sqlite3_bind_int64(reader->statement, 1, id)));
+    return sam_row_reader_next(reader);
+}
+
+sam_status sam_row_reader_find(sam_row_reader *reader, int64_t id, bool *found) {
+    sam_status status = sam_row_reader_seek(reader, id);
+    *found = !status && reader->on_row && reader->id == id;
+    return status;
+}
+
+void sam_row_reader_reset(sam_row_reader *reader) {
+    if (reader->on_row)
+        sqlite3_reset(reader->statement);
+    reader->on_row = false;
+}
+
+void sam_row_reader_close(sam_row_reader *reader) {
+    if (!reader->statement)
+        return;
+    sqlite3_stmt **spare = &reader->table->statements[spare_slot(reader)];
+    sam_row_reader_reset(reader);
+    if (*spare)
+        sqlite3_finalize(reader->statement);
+    else
+        *spare = reader->statement;
+    reader->statement = NULL;
+}
+
+static sam_status read_value(const sam_row_reader *reader, int column, sam_text *text, int *type) {
+    sqlite3_value *value = sam_row_reader_value(reader, column);
+    *type = sqlite3_value_type(value);
+    SAM_TRY(sam_value_text(value, text));
+    if (sam_check_length(*text, SAM_UTF8) == SAM_OK)
+        return SAM_OK;
+    return SAM_FAIL(
+        reader->table->connection, SQLITE_TOOBIG,
+        "column \"%w\" of row %lld has more than %d characters; split it into several rows",
+        reader->table->options.columns[column], (sqlite3_int64)reader->id, SAM_MAX_LENGTH);
+}
+
+sam_status sam_row_reader_text(const sam_row_reader *reader, int column, sam_text *text,
+                               bool *present) {
+    int type;
+    sam_status status = read_value(reader, column, text, &type);
+    *present = type != SQLITE_NULL;
+    return status;
+}
+
+sam_status sam_row_reader_collect(const sam_row_reader *reader, unsigned folding, bool stand_in,
+                                  sam_texts *texts, uint64_t *spelling) {
+    sam_env *env = reader->table->env;
+    size_t before = texts->values.count;
+    sam_text text = {(const uint8_t *)"", 0};
+    for (int column = 0; column < reader->table->options.column_count; column++) {
+        int type;
+        SAM_TRY(read_value(reader, column, &text, &type));
+        sam_label label = {
+            .id = reader->id,
+            .column = (uint16_t)column,
+            .flags = type == SQLITE_BLOB || type == SQLITE_FLOAT ? SAM_VALUE_CONVERTED : 0};
+        if (type != SQLITE_NULL)
+            SAM_TRY(sam_texts_add(env, texts, label, text, folding));
+        if (spelling && folding)
+            *spelling = sam_hash(text.bytes, text.size, *spelling);
+    }
+    if (!stand_in || texts->values.count > before)
+        return SAM_OK;
+    return sam_texts_add(env, texts, (sam_label){.id = reader->id, .flags = SAM_VALUE_NULL}, text,
+                         0);
+}
+
+static sam_status prepare_edges(sam_table *table, sqlite3_stmt **out) {
+    sqlite3_str *sql = sqlite3_str_new(NULL);
+    sqlite3_str_appendf(sql, "SELECT t.\"%w\", (SELECT max(t.\"%w\")", table->id_column,
+                        table->id_column);
+    append_from(sql, table);
+    sqlite3_str_appendall(sql, ")");
+    append_from(sql, table);
+    sqlite3_str_appendall(sql, " ORDER BY 1 LIMIT 1");
+    return prepare(table, sql, out);
+}
+
+/* NULL sorts before every integer and text after, so this also finds ids that no seek would. */
+sam_status sam_read_edges(sam_table *table, int64_t *first, int64_t *last) {
+    sqlite3_stmt **statement = &table->statements[SAM_READ_EDGES];
+    bool has_row;
+    if (!*statement)
+        SAM_TRY(prepare_edges(table, statement));
+    SAM_TRY(sam_table_step(table, *statement, &has_row));
+    *first = INT64_MAX;
+    *last = INT64_MIN;
+    sam_status status = has_row ? read_id(table, *statement, 0, first) : SAM_OK;
+    if (has_row && !status)
+        status = read_id(table, *statement, 1, last);
+    sqlite3_reset(*statement);
+    return status;
+}
+
+sam_status sam_count_text_rows(sam_table *table, int64_t *rows) {
+    sqlite3_str *builder = sqlite3_str_new(NULL);
+    char *from;
+    append_from(builder, table);
+    SAM_TRY(sam_str_finish(table->connection, builder, &from));
+    return sam_sql_integer(table->connection, rows, "SELECT count(*)%z", from);
+}

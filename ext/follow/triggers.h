@@ -1,0 +1,25 @@
+/* The triggers through which a content table logs its changes. They are plain SQL, so they work in
+ * programs that have not loaded sam. Their text is part of the stored format.
+ *
+ * One more trigger, the watch, is on the log and is always created last. Schemas keep their order
+ * through VACUUM and dumps, so a trigger that comes after the watch was dropped and made again, and
+ * may have missed changes. With autosync=1 the watch also brings the index into each transaction.
+ */
+#ifndef SAM_EXT_FOLLOW_TRIGGERS_H
+#define SAM_EXT_FOLLOW_TRIGGERS_H
+
+#include "follow/content.h"
+
+sam_status sam_triggers_create(const sam_content *content);
+sam_status sam_triggers_drop(sam_table *table);
+
+typedef struct {
+    bool remade;     /* they may have missed changes before */
+    bool uncertain;  /* a REPLACE can delete a row that they do not foresee */
+    bool interposed; /* another trigger can run between logging such a row and its deletion */
+} sam_trigger_risks;
+
+/* Fails with the cause if they would miss some change. */
+sam_status sam_triggers_check(const sam_content *content, sam_trigger_risks *risks);
+
+#endif

@@ -1,0 +1,216 @@
+#include "follow/unique_keys.h"
+
+#include "base/bits.h"
+#include "table/sql_token.h"
+
+/* A stretch of SQL, from its first token to its last. */
+typedef struct {
+    const char *start, *end;
+} fragment;
+
+typedef struct {
+    const sam_content *content;
+    sam_clashes *out;
+    char *definition;     /* the CREATE INDEX statement, if there is one */
+    const char *next_key; /* in it */
+    sqlite3_str *condition;
+} writer;
+
+static int size_of(fragment sql) {
+    return (int)(sql.end - sql.start);
+}
+
+/* Reads one key of the index's list, without its direction, and moves past the comma or bracket. */
+static fragment take_key(writer *self) {
+    sam_token token = sam_next_token(self->next_key);
+    fragment key = {token.start, token.start};
+    for (int depth = 0; token.kind != SAM_TOKEN_END; token = sam_next_token(token.end)) {
+        if (depth == 0 && (sam_token_is(token, ",") || sam_token_is(token, ")")))
+            break;
+        depth += sam_token_is(token, "(") - sam_token_is(token, ")");
+        sam_token after = sam_next_token(token.end);
+        bool is_last = depth == 0 && (sam_token_is(after, ",") || sam_token_is(after, ")"));
+        if (!is_last || !(sam_token_is(token, "ASC") || sam_token_is(token, "DESC")))
+            key.end = token.end;
+    }
+    self->next_key = token.end;
+    return key;
+}
+
+static void append_new_value(sqlite3_str *sql, const sam_content_column *column) {
+    if (column->fallback)
+        sqlite3_str_appendf(sql, "coalesce(new.\"%w\", %s\n)", column->name, column->fallback);
+    else
+        sqlite3_str_appendf(sql, "new.\"%w\"", column->name);
+}
+
+static bool compares(sam_token token) {
+    static const char *const operators[] = {"=",       "<",    ">",      "IS",  "IN",
+                                            "BETWEEN", "CASE", "nullif", "min", "max"};
+    for (size_t i = 0; i < SAM_COUNT_OF(operators); i++)
+        if (sam_token_is(token, operators[i]))
+            return true;
+    return false;
+}
+
+/* Marks the columns that an expression names as involved, and in `named` if that is not NULL. */
+static sam_status find_columns(const writer *self, fragment expression, bool *named) {
+    sam_token token = sam_next_token(expression.start);
+    for (; token.kind != SAM_TOKEN_END && token.start < expression.end;
+         token = sam_next_token(token.end)) {
+        self->out->uncertain |= named && compares(token);
+        if (token.kind == SAM_TOKEN_OTHER || *token.start == '\'')
+            continue;
+        char *name = sam_token_name(token);
+        if (!name)
+            return SAM_NOMEM;
+        const sam_content_column *column = sam_content_column_named(self->content, name);
+        sqlite3_free(name);
+        if (column)
+            self->out->involved[column - self->content->columns.items] = true;
+        if (column && named)
+            named[column - self->content->columns.items] = true;
+    }
+    return SAM_OK;
+}
+
+/* The expression's value for the new row comes from a subquery whose columns have the new values.
+ */
+static sam_status append_expression(const writer *self, fragment key, const char *collation) {
+    const sam_content *content = self->content;
+    bool *named = sam_allocate_zeroed(content->table->env, content->columns.count, sizeof *named);
+    sam_status status = named ? find_columns(self, key, named) : SAM_NOMEM;
+    sqlite3_str_appendf(self->condition, "(%.*s) COLLATE \"%w\" = (SELECT %.*s FROM (SELECT 0",
+                        size_of(key), key.start, collation, size_of(key), key.start);
+    for (size_t i = 0; !status && i < content->columns.count; i++) {
+        if (named[i]) {
+            self->out->uncertain |= content->columns.items[i].name == content->integer_key;
+            sqlite3_str_appendall(self->condition, ", ");
+            append_new_value(self->condition, &content->columns.items[i]);
+            sqlite3_str_appendf(self->condition, " AS \"%w\"", content->columns.items[i].name);
+        }
+    }
+    sqlite3_str_appendall(self->condition, "))");
+    sqlite3_free(named);
+    return status;
+}
+
+static sam_status append_key(void *context, sqlite3_stmt *row) {
+    enum { NUMBER = 1, COLLATION = 4, IS_KEY };
+    writer *self = context;
+    const char *collation;
+    if (!sqlite3_column_int(row, IS_KEY))
+        return SAM_STOP;
+    SAM_TRY(sam_column_string(row, COLLATION, &collation));
+    fragment key = take_key(self);
+    size_t number = (size_t)sqlite3_column_int(row, NUMBER);
+    if (sqlite3_str_length(self->condition) > 0)
+        sqlite3_str_appendall(self->condition, " AND ");
+    if (number >= self->content->columns.count)
+        return append_expression(self, key, collation);
+    const sam_content_column *column = &self->content->columns.items[number];
+    self->out->involved[number] = true;
+    sqlite3_str_appendf(self->condition, "\"%w\" COLLATE \"%w\" = ", column->name, collation);
+    append_new_value(self->condition, column);
+    return SAM_OK;
+}
+
+/* Repeating a partial index's condition lets the search use that index. */
+static sam_status append_partial(const writer *self) {
+    sam_token token = sam_next_token(sam_next_token(self->next_key).end);
+    fragment where = {token.start, token.start};
+    for (; token.kind != SAM_TOKEN_END && !sam_token_is(token, ";");
+         token = sam_next_token(token.end))
+        where.end = token.end;
+    sqlite3_str_appendf(self->condition, " AND (%.*s)", size_of(where), where.start);
+    return find_columns(self, where, NULL);
+}
+
+static sam_status read_definition(void *context, sqlite3_stmt *row) {
+    writer *self = context;
+    const char *sql;
+    SAM_TRY(sam_column_string(row, 0, &sql));
+    self->definition = sqlite3_mprintf("%s", sql);
+    if (!self->definition)
+        return SAM_NOMEM;
+    sam_token token = sam_next_token(self->definition);
+    while (token.kind != SAM_TOKEN_END && !sam_token_is(token, "("))
+        token = sam_next_token(token.end);
+    self->next_key = token.end;
+    return SAM_STOP;
+}
+
+static sam_status append_index(writer *self, const sam_unique_index *index) {
+    const sam_table *table = self->content->table;
+    SAM_TRY(sam_sql_each(table->connection, read_definition, self,
+                         "SELECT sql FROM \"%w\".sqlite_schema WHERE type = 'index' AND name = %Q",
+                         table->schema, index->name));
+    SAM_TRY(sam_sql_each(table->connection, append_key, self, "PRAGMA \"%w\".index_xinfo(%Q)",
+                         table->schema, index->name));
+    return index->partial ? append_partial(self) : SAM_OK;
+}
+
+/* A NULL `index` stands for the rowid, where that is not what identifies a row. */
+static sam_status add_key(const sam_content *content, const sam_unique_index *index,
+                          sam_clashes *out) {
+    sam_table *table = content->table;
+    writer self = {content, out, NULL, "", sqlite3_str_new(NULL)};
+    sam_status status = SAM_RESERVE(table->env, &out->keys, out->keys.count + 1);
+    const char *rowid = content->integer_key ? content->integer_key : content->rowid;
+    if (!index)
+        sqlite3_str_appendf(self.condition, "\"%w\" = new.\"%w\"", rowid, rowid);
+    else if (!status)
+        status = append_index(&self, index);
+    sqlite3_free(self.definition);
+    if (status) {
+        sqlite3_free(sqlite3_str_finish(self.condition));
+        return status;
+    }
+    sam_clash *key = &out->keys.items[out->keys.count++];
+    key->index = index ? index->name : NULL;
+    return sam_str_finish(table->connection, self.condition, &key->condition);
+}
+
+/* Generated columns may use each other, so all their expressions are taken together. */
+static sam_status judge_generated(const sam_content *content, sam_clashes *out) {
+    sam_clashes used = {
+        .involved = sam_allocate_zeroed(content->table->env, content->columns.count, sizeof(bool))};
+    writer self = {.content = content, .out = &used};
+    sam_status status = used.involved ? SAM_OK : SAM_NOMEM;
+    for (sam_token token = sam_next_token(content->sql); !status && token.kind != SAM_TOKEN_END;
+         token = sam_next_token(token.end)) {
+        if (sam_token_is(token, "AS")) {
+            self.next_key = sam_next_token(token.end).end;
+            status = find_columns(&self, take_key(&self), NULL);
+        }
+    }
+    for (size_t i = 0; !status && i < content->columns.count; i++) {
+        const sam_content_column *column = &content->columns.items[i];
+        out->uncertain |=
+            used.involved[i] && (column->fallback || column->name == content->integer_key);
+    }
+    sam_clashes_free(&used);
+    return status;
+}
+
+sam_status sam_clashes_read(const sam_content *content, sam_clashes *out) {
+    *out = (sam_clashes){
+        .involved = sam_allocate_zeroed(content->table->env, content->columns.count, sizeof(bool))};
+    if (!out->involved)
+        return SAM_NOMEM;
+    for (size_t i = 0; i < content->unique.count; i++)
+        SAM_TRY(add_key(content, &content->unique.items[i], out));
+    if (!content->id_is_rowid && (content->rowid || content->integer_key))
+        SAM_TRY(add_key(content, NULL, out));
+    for (size_t i = 0; i < content->columns.count; i++)
+        out->involves_generated |= out->involved[i] && content->columns.items[i].generated;
+    return out->involves_generated ? judge_generated(content, out) : SAM_OK;
+}
+
+void sam_clashes_free(sam_clashes *clashes) {
+    for (size_t i = 0; i < clashes->keys.count; i++)
+        sqlite3_free(clashes->keys.items[i].condition);
+    sqlite3_free(clashes->keys.items);
+    sqlite3_free(clashes->involved);
+    *clashes = (sam_clashes){0};
+}

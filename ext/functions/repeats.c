@@ -1,0 +1,134 @@
+/* Functions about what rows share and repeat. */
+#include "analysis/common.h"
+
+#include "calls/rowset.h"
+#include "calls/scalars.h"
+#include "text/fold.h"
+
+static sam_status common(sam_call *call) {
+    const sam_whole *whole = &call->source.whole;
+    sam_substring best;
+    SAM_TRY(sam_common(
+        whole, (uint64_t)sam_call_integer(call, 1, (int64_t)whole->texts->totals.rows), &best));
+    return sam_return_substring(call, whole->stored, best);
+}
+
+static sam_status unique_common(sam_call *call) {
+    sam_texts pair = {.encoding = call->encoding};
+    sam_status status = SAM_OK;
+    for (int i = 0; i < 2 && !status; i++)
+        status = sam_texts_add(call->env, &pair, (sam_label){.id = i + 1}, call->texts[i], 0);
+    if (status) {
+        sam_texts_free(call->env, &pair);
+        return status;
+    }
+    sam_substring best;
+    SAM_TRY(sam_source_adopt(&call->source, call->functions, &pair, SAM_NEEDS_WHOLE));
+    SAM_TRY(sam_unique_common(&call->source.whole, &best));
+    return best.length ? sam_return_substring(call, call->source.whole.stored, best) : SAM_OK;
+}
+
+const sam_scalar sam_common_scalars[] = {
+    {{"sam_common", {{SAM_SOURCE, "S"}, {SAM_POSITIVE, "min_rows"}}, 1, SAM_NEEDS_WHOLE},
+     common,
+     0},
+    {{"sam_unique_common", {{SAM_TEXT, "a"}, {SAM_TEXT, "b"}}, 2, SAM_NEEDS_WHOLE},
+     unique_common,
+     0},
+    {.run = NULL},
+};
+
+static sam_status counts_start(sam_rows *rows) {
+    return sam_common_counts(&rows->call.source.whole, rows->state);
+}
+
+static sam_status counts_next(sam_rows *rows, bool *found) {
+    *found = rows->row < ((sam_numbers *)rows->state)->count;
+    return SAM_OK;
+}
+
+static sam_status counts_column(sam_rows *rows, int column) {
+    if (column == 0)
+        return sam_return_integer(rows, rows->row + 1);
+    sam_return_number(&rows->call, ((sam_numbers *)rows->state)->items[rows->row]);
+    return SAM_OK;
+}
+
+static void counts_finish(sam_rows *rows) {
+    sam_release(rows->call.env, ((sam_numbers *)rows->state)->items);
+}
+
+const sam_rowset sam_common_counts_rowset = {
+    {"sam_common_counts", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_WHOLE},
+    "length, tuples",
+    sizeof(sam_numbers),
+    counts_start,
+    counts_next,
+    counts_column,
+    counts_finish};
+
+typedef struct {
+    sam_walk walk;
+    sam_visited_state state;
+    uint32_t length; /* in stored characters */
+} repeats;
+
+enum { SUBSTRING, LENGTH, COUNT, ROW_COUNT, ID, COL, POS };
+
+static sam_status repeats_start(sam_rows *rows) {
+    return sam_walk_begin(rows->call.source.whole.automaton, rows->used >> ROW_COUNT & 1,
+                          &((repeats *)rows->state)->walk);
+}
+
+/* A state's longest string cannot grow to the left, and if the state branches, nor to the right. */
+static sam_status repeats_next(sam_rows *rows, bool *found) {
+    repeats *self = rows->state;
+    const sam_source *source = &rows->call.source;
+    int64_t least = sam_call_integer(&rows->call, 1, 1);
+    for (;;) {
+        SAM_TRY(sam_walk_next(&self->walk, &self->state, found));
+        if (!*found)
+            return SAM_OK;
+        if (!self->state.branches)
+            continue;
+        sam_excerpt excerpt = {.length = self->state.longest.length};
+        if (source->folding & SAM_FOLD_DIACRITICS)
+            SAM_TRY(sam_excerpt_of(&source->whole, source->whole.stored, self->state.longest,
+                                   &excerpt));
+        self->length = excerpt.length;
+        if (self->length >= least)
+            return SAM_OK;
+    }
+}
+
+static sam_status repeats_column(sam_rows *rows, int column) {
+    const repeats *self = rows->state;
+    const sam_source *source = &rows->call.source;
+    if (column == LENGTH || column == COUNT || column == ROW_COUNT)
+        return sam_return_integer(rows, column == LENGTH  ? self->length
+                                        : column == COUNT ? self->state.count
+                                                          : self->state.rows);
+    sam_excerpt excerpt;
+    SAM_TRY(sam_excerpt_of(&source->whole, source->whole.stored, self->state.longest, &excerpt));
+    if (column == SUBSTRING)
+        sam_return_text(&rows->call, excerpt.text);
+    else if (column == COL)
+        sam_source_return_column(source, excerpt.label.column, rows->call.context);
+    else
+        sqlite3_result_int64(rows->call.context,
+                             column == ID ? excerpt.label.id : (int64_t)excerpt.position + 1);
+    return SAM_OK;
+}
+
+static void repeats_finish(sam_rows *rows) {
+    sam_walk_free(&((repeats *)rows->state)->walk);
+}
+
+const sam_rowset sam_repeats_rowset = {
+    {"sam_repeats", {{SAM_SOURCE, "S"}, {SAM_NATURAL, "min_length"}}, 1, SAM_NEEDS_WHOLE},
+    "substring, length, count, row_count, id, col, pos",
+    sizeof(repeats),
+    repeats_start,
+    repeats_next,
+    repeats_column,
+    repeats_finish};

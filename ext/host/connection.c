@@ -1,0 +1,162 @@
+#include "host/connection.h"
+
+#include "base/bits.h"
+#include "host/worker.h"
+#include "text/symbol.h"
+
+#include <stdarg.h>
+
+enum { DEFAULT_CACHE_BYTES = 256 << 20, MAX_DEFAULT_THREADS = 4 };
+
+/* SQLite allocates under 2 GiB at a time, which work larger than this would pass. */
+#define MAX_WORK_BYTES ((uint64_t)4 << 30)
+
+static void *resize(void *block, size_t size) {
+    return sqlite3_realloc64(block, size);
+}
+
+static void release(void *block) {
+    sqlite3_free(block);
+}
+
+bool sam_within_heap_limit(uint64_t size) {
+    sqlite3_int64 limit = sqlite3_hard_heap_limit64(-1);
+    return limit <= 0 || (uint64_t)sqlite3_memory_used() + size <= (uint64_t)limit;
+}
+
+uint64_t sam_cache_budget(const sam_connection *connection) {
+    sqlite3_int64 heap = sqlite3_soft_heap_limit64(-1); /* a hard limit sets this one too */
+    return heap > 0 ? SAM_MIN(connection->cache.limit, (uint64_t)heap / 2)
+                    : connection->cache.limit;
+}
+
+static bool affordable(void *host, uint64_t size) {
+    sam_connection *connection = host;
+    if (size < 1 << 20 || (size <= MAX_WORK_BYTES && sam_within_heap_limit(size)))
+        return true;
+    if (size <= MAX_WORK_BYTES) {
+        sam_cache_shrink(&connection->cache, 0);
+        if (sam_within_heap_limit(size))
+            return true;
+    }
+    connection->refused_bytes = size;
+    return false;
+}
+
+/* sqlite3_is_interrupted is newer than the oldest host, but any statement started now would see
+ * the interrupt. */
+static bool interrupted(void *host) {
+    const sam_connection *connection = host;
+    return sqlite3_exec(connection->db, "SELECT 1", NULL, NULL, NULL) == SQLITE_INTERRUPT;
+}
+
+sam_connection *sam_connection_new(sqlite3 *db) {
+    sam_connection *connection = sqlite3_malloc(sizeof *connection);
+    if (!connection)
+        return NULL;
+    *connection = (sam_connection){.db = db,
+                                   .references = 1,
+                                   .env = {resize, release, affordable, interrupted, connection,
+                                           sam_cpu_features(), 0, sam_worker_run_halves}};
+    sam_cache_init(&connection->cache, DEFAULT_CACHE_BYTES);
+    return connection;
+}
+
+void sam_connection_release(void *connection) {
+    sam_connection *self = connection;
+    if (--self->references > 0)
+        return;
+    sqlite3_free(self->error);
+    sqlite3_free(self);
+}
+
+int sam_thread_limit(sam_connection *connection) {
+    if (connection->threads == 0) {
+        int cores = sam_core_count();
+        connection->threads = SAM_MIN(cores, MAX_DEFAULT_THREADS);
+    }
+    return connection->threads;
+}
+
+void sam_set_error(sam_connection *connection, int code, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *message = sqlite3_vmprintf(format, arguments);
+    va_end(arguments);
+    sqlite3_free(connection->error);
+    connection->error = message;
+    connection->error_code = message ? code : SQLITE_NOMEM;
+}
+
+sam_status sam_check(sam_connection *connection, int code) {
+    if (code == SQLITE_OK)
+        return SAM_OK;
+    if (code == SQLITE_NOMEM || code == SQLITE_IOERR_NOMEM)
+        return SAM_NOMEM;
+    if (code == SQLITE_INTERRUPT)
+        return SAM_INTERRUPTED;
+    int extended = sqlite3_extended_errcode(connection->db);
+    if ((extended & 0xFF) != (code & 0xFF))
+        return SAM_FAIL(connection, code, "%s", sqlite3_errstr(code));
+    return SAM_FAIL(connection, extended, "%s", sqlite3_errmsg(connection->db));
+}
+
+int sam_error_code(const sam_connection *connection, sam_status status) {
+    switch (status) {
+    case SAM_OK:
+    case SAM_STOP:
+        return SQLITE_OK;
+    case SAM_NOMEM:
+        return SQLITE_NOMEM;
+    case SAM_TOOBIG:
+        return SQLITE_TOOBIG;
+    case SAM_INTERRUPTED:
+        return SQLITE_INTERRUPT;
+    case SAM_CORRUPT:
+        return SQLITE_CORRUPT_VTAB;
+    default:
+        return connection->error_code;
+    }
+}
+
+static char *describe(const sam_connection *connection, sam_status status, const char *who) {
+    if (status == SAM_HOST && connection->error)
+        return sqlite3_mprintf("%s: %s", who, connection->error);
+    if (status == SAM_TOOBIG)
+        return sqlite3_mprintf(
+            "%s: a value has more than %d characters; split it into several rows", who,
+            SAM_MAX_LENGTH);
+    if (status == SAM_NOMEM && connection->refused_bytes)
+        return sqlite3_mprintf("%s: out of memory: this needs about %lld MiB, more than %s; use "
+                               "less text, or for an index a smaller segment_size",
+                               who, (sqlite3_int64)(connection->refused_bytes >> 20),
+                               connection->refused_bytes > MAX_WORK_BYTES
+                                   ? "the limit of 4096 MiB"
+                                   : "PRAGMA hard_heap_limit allows");
+    return sqlite3_mprintf("%s: %s", who, sqlite3_errstr(sam_error_code(connection, status)));
+}
+
+int sam_take_error(sam_connection *connection, sam_status status, const char *who, char **message) {
+    int code = sam_error_code(connection, status);
+    if (code == SQLITE_OK)
+        return code;
+    sqlite3_free(*message);
+    *message = describe(connection, status, who);
+    connection->refused_bytes = 0;
+    return *message ? code : SQLITE_NOMEM;
+}
+
+void sam_report_to_function(sam_connection *connection, sam_status status, const char *who,
+                            sqlite3_context *context) {
+    char *message = NULL;
+    int code = sam_take_error(connection, status, who, &message);
+    if (code == SQLITE_OK)
+        return;
+    if (message) {
+        sqlite3_result_error(context, message, -1);
+        sqlite3_result_error_code(context, code);
+    } else {
+        sqlite3_result_error_nomem(context);
+    }
+    sqlite3_free(message);
+}

@@ -1,0 +1,66 @@
+/* What sam keeps for one SQLite connection, and how errors reach it.
+ *
+ * Inside the extension every function returns a sam_status. SAM_HOST means that the connection
+ * holds a SQLite code and a message, and whoever returns to SQLite takes them. */
+#ifndef SAM_EXT_HOST_CONNECTION_H
+#define SAM_EXT_HOST_CONNECTION_H
+
+#include "base/env.h"
+#include "host/cache.h"
+#include "host/host.h"
+
+typedef void (*sam_sql_function)(sqlite3_context *, int, sqlite3_value **);
+
+typedef struct {
+    sqlite3 *db;
+    unsigned references; /* one for each registration */
+    sam_env env;
+    sam_cache cache;
+    int threads;          /* 0 until it is set or first asked for */
+    bool threads_allowed; /* known to be, by the host */
+    bool progress;
+    uint64_t last_serial;
+    int error_code;
+    char *error;
+    uint64_t refused_bytes; /* what the work that was last refused would have needed */
+    bool match_unclaimed;   /* MATCH is still SQLite's placeholder */
+    /* sam_contains, for a table to offer as a constraint. */
+    sam_sql_function contains;
+    void *contains_data;
+} sam_connection;
+
+/* NULL if memory runs out. The caller holds the first reference. */
+sam_connection *sam_connection_new(sqlite3 *db);
+void sam_connection_release(void *connection);
+
+int sam_thread_limit(sam_connection *connection);
+
+/* What the cache may grow to: cache_bytes, or half of SQLite's heap limit if that is less. */
+uint64_t sam_cache_budget(const sam_connection *connection);
+
+/* Whether SQLite's hard heap limit leaves room for `size` more. */
+bool sam_within_heap_limit(uint64_t size);
+
+/* A number that this connection has not used before. */
+static inline uint64_t sam_new_serial(sam_connection *connection) {
+    return ++connection->last_serial;
+}
+
+/* Records an error, formatted as by sqlite3_mprintf. */
+void sam_set_error(sam_connection *connection, int code, const char *format, ...);
+#define SAM_FAIL(connection, code, ...) (sam_set_error(connection, code, __VA_ARGS__), SAM_HOST)
+
+/* The status for the code that a SQLite call has just returned. */
+sam_status sam_check(sam_connection *connection, int code);
+
+/* The SQLite code that `status` stands for. */
+int sam_error_code(const sam_connection *connection, sam_status status);
+
+/* The same, and unless it is SQLITE_OK, frees `*message` and sets it to "who: cause". */
+int sam_take_error(sam_connection *connection, sam_status status, const char *who, char **message);
+
+/* Makes any error the result of a SQL function. */
+void sam_report_to_function(sam_connection *connection, sam_status status, const char *who,
+                            sqlite3_context *context);
+
+#endif

@@ -1,0 +1,210 @@
+#include "index/build.h"
+
+#include "follow/row_reader.h"
+#include "host/worker.h"
+#include "packed/layout.h"
+#include "packed/pack.h"
+#include "table/progress.h"
+
+enum {
+    MAX_PACKING_BYTES = 672 << 20, /* over all workers, unless one alone needs more */
+    LONG_WORK = 1 << 20,           /* less shows no bar */
+    MIN_WORKER_WEIGHT = 1 << 16,
+    STEPS_PER_PACKED_ROW = 3 /* against one for reading it */
+};
+
+/* One segment on its way. While its worker runs, this thread touches only `next` and `memory`. */
+typedef struct job {
+    struct job *next;
+    sam_texts texts;
+    sam_record record;
+    sam_words image, hashes;
+    uint64_t memory;
+    sam_worker worker;
+} job;
+
+typedef struct {
+    sam_table *table;
+    sam_manifest *manifest;
+    sam_row_reader reader;
+    job *filling;
+    job *oldest, *newest; /* those launched, in order */
+    int running;
+    uint64_t memory;
+    uint64_t launched_weight;
+    sam_progress progress;
+} builder;
+
+static sam_status pack(sam_env *env, void *context, uint32_t half) {
+    job *self = context;
+    (void)half;
+    self->record.digest = sam_texts_digest(&self->texts);
+    SAM_TRY(sam_pack(env, &self->texts, &self->image, NULL));
+    sam_texts_free(env, &self->texts);
+    self->record.states = self->image.items[SAM_FIELD_STATES];
+    self->record.transitions = self->image.items[SAM_FIELD_TRANSITIONS];
+    return sam_image_seal(env, &self->image, &self->record, &self->hashes);
+}
+
+static void discard(sam_env *env, job *self) {
+    if (!self)
+        return;
+    sam_worker_cancel(&self->worker);
+    sam_texts_free(env, &self->texts);
+    sam_release(env, self->image.items);
+    sam_release(env, self->hashes.items);
+    sam_release(env, self);
+}
+
+/* Waits for the oldest job, and hands it over if it went well. */
+static sam_status take_oldest(builder *self, job **out) {
+    job *oldest = self->oldest;
+    SAM_TRY(sam_worker_wait(self->table->env, &oldest->worker));
+    self->oldest = oldest->next;
+    self->running--;
+    self->memory -= oldest->memory;
+    *out = oldest;
+    return SAM_OK;
+}
+
+/* Stores a finished job, if there is one and `status` is good, and frees it. */
+static sam_status store(builder *self, job *finished, sam_status status) {
+    if (finished && !status) {
+        finished->record.number = self->manifest->next_number++;
+        status =
+            sam_image_write(self->table, &finished->record, &finished->image, &finished->hashes);
+        if (!status)
+            status = SAM_PUSH(self->table->env, &self->manifest->records, finished->record);
+        sam_progress_advance(&self->progress, STEPS_PER_PACKED_ROW * finished->record.totals.rows);
+    }
+    discard(self->table->env, finished);
+    return status;
+}
+
+static sam_status store_oldest(builder *self) {
+    job *finished = NULL;
+    sam_status status = take_oldest(self, &finished);
+    return store(self, finished, status);
+}
+
+/* A job that would run alone stays on this thread, which can split it. */
+static sam_status start(builder *self, job *next, bool is_last) {
+    uint64_t weight = sam_weight(&next->record.totals);
+    if (self->oldest)
+        self->newest->next = next;
+    else
+        self->oldest = next;
+    self->newest = next;
+    self->running++;
+    self->memory += next->memory;
+    self->launched_weight += weight;
+    bool alone =
+        self->running == 1 && (is_last || next->memory > (uint64_t)MAX_PACKING_BYTES / 4 * 3);
+    if (!alone && weight >= MIN_WORKER_WEIGHT &&
+        sam_worker_start(self->table->connection, &next->worker, pack, next))
+        return SAM_OK;
+    return pack(self->table->env, next, 0);
+}
+
+/* Work that is running has not yet taken all its memory, so it is counted in full. */
+static bool has_room_for(const builder *self, uint64_t memory) {
+    return self->memory + memory <= MAX_PACKING_BYTES &&
+           sam_within_heap_limit(self->memory + memory);
+}
+
+static sam_status launch(builder *self, bool is_last) {
+    job *next = self->filling;
+    const sam_texts *texts = &next->texts;
+    next->memory = sam_pack_memory(&texts->totals) + sam_texts_bytes(texts);
+    next->record.totals = texts->totals;
+    next->record.value_count = texts->values.count;
+    next->record.first_id = texts->values.items[0].label.id;
+    next->record.last_id = texts->values.items[texts->values.count - 1].label.id;
+    while (self->running > 0 && !has_room_for(self, next->memory))
+        SAM_TRY(store_oldest(self));
+    SAM_TRY(sam_afford(self->table->env, sam_pack_memory(&texts->totals)));
+    /* The next job starts before the finished one is written, so no worker waits for the disk. */
+    job *finished = NULL;
+    if (self->running > 0 && (self->running >= sam_thread_limit(self->table->connection) ||
+                              !self->oldest->worker.running))
+        SAM_TRY(take_oldest(self, &finished));
+    self->filling = NULL;
+    return store(self, finished, start(self, next, is_last));
+}
+
+/* A query visits every segment, so a long build goes on with larger ones. It can still keep two
+ * threads busy within its memory. */
+static uint64_t full_weight(const builder *self) {
+    enum { FIRST_SEGMENTS = 8, LATER_FACTOR = 3 };
+    uint64_t size = self->table->options.segment_size;
+    return self->launched_weight < FIRST_SEGMENTS * size ? size : LATER_FACTOR * size;
+}
+
+static sam_status add_row(builder *self) {
+    const sam_table *table = self->table;
+    if (self->filling && sam_weight(&self->filling->texts.totals) >= full_weight(self))
+        SAM_TRY(launch(self, false));
+    if (!self->filling)
+        self->filling = sam_allocate_zeroed(table->env, 1, sizeof *self->filling);
+    job *filling = self->filling;
+    if (!filling)
+        return SAM_NOMEM;
+    SAM_TRY(sam_row_reader_collect(&self->reader, table->options.folding, true, &filling->texts,
+                                   &filling->record.spelling));
+    self->progress.visible |=
+        self->launched_weight + sam_weight(&filling->texts.totals) >= LONG_WORK;
+    sam_progress_advance(&self->progress, 1);
+    return SAM_OK;
+}
+
+static sam_status add_listed(builder *self, const sam_ids *ids) {
+    for (size_t i = 0; i < ids->count; i++) {
+        bool found;
+        SAM_TRY(sam_row_reader_find(&self->reader, ids->items[i], &found));
+        if (found)
+            SAM_TRY(add_row(self));
+    }
+    return SAM_OK;
+}
+
+static sam_status add_all(builder *self) {
+    int64_t first;
+    int64_t last;
+    SAM_TRY(sam_read_edges(self->table, &first, &last));
+    SAM_TRY(sam_row_reader_seek(&self->reader, first));
+    while (self->reader.on_row) {
+        SAM_TRY(add_row(self));
+        SAM_TRY(sam_row_reader_next(&self->reader));
+    }
+    return SAM_OK;
+}
+
+static sam_status run(builder *self, const sam_ids *ids) {
+    if (self->table->connection->progress) {
+        int64_t rows = ids ? (int64_t)ids->count : 0;
+        if (!ids)
+            SAM_TRY(sam_count_text_rows(self->table, &rows));
+        self->progress = (sam_progress){.name = self->table->name,
+                                        .total = (uint64_t)rows * (STEPS_PER_PACKED_ROW + 1)};
+    }
+    SAM_TRY(ids ? add_listed(self, ids) : add_all(self));
+    sam_row_reader_close(&self->reader);
+    if (self->filling)
+        SAM_TRY(launch(self, true));
+    while (self->oldest)
+        SAM_TRY(store_oldest(self));
+    return SAM_OK;
+}
+
+sam_status sam_build(sam_table *table, const sam_ids *ids, sam_manifest *manifest) {
+    builder self = {.table = table, .manifest = manifest, .reader = {.table = table}};
+    sam_status status = run(&self, ids);
+    sam_row_reader_close(&self.reader);
+    discard(table->env, self.filling);
+    for (job *left = self.oldest; left; left = self.oldest) {
+        self.oldest = left->next;
+        discard(table->env, left);
+    }
+    sam_progress_finish(&self.progress, !status);
+    return status;
+}

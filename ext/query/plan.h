@@ -1,0 +1,36 @@
+/* Query planning: which of SQLite's constraints the cursor takes, and what that will cost. */
+#ifndef SAM_EXT_QUERY_PLAN_H
+#define SAM_EXT_QUERY_PLAN_H
+
+#include "table/table.h"
+
+/* Flags of a plan, in idxNum. */
+enum {
+    SAM_PLAN_DESCENDING = 1,
+    SAM_PLAN_FIRST_ROWS = 2 /* ordered or limited: the first rows may be all that is read */
+};
+
+typedef enum {
+    SAM_MATCH,
+    SAM_LIKE, /* these three narrow the rows, and SQLite has the last word */
+    SAM_GLOB,
+    SAM_CONTAINS,
+    SAM_ID_EQ,
+    SAM_ID_GT,
+    SAM_ID_GE,
+    SAM_ID_LT,
+    SAM_ID_LE,
+    SAM_UNUSED
+} sam_operator;
+
+typedef struct {
+    sam_operator operation;
+    int column; /* or SAM_ANY_COLUMN */
+} sam_constraint;
+
+int sam_table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info);
+
+/* What xFilter's argument `index` means, given idxStr. */
+sam_constraint sam_plan_constraint(const char *plan, int index);
+
+#endif

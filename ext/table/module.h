@@ -1,9 +1,0 @@
-/* The `sam` virtual table module: a table's life from CREATE to DROP. */
-#ifndef SAM_EXT_TABLE_MODULE_H
-#define SAM_EXT_TABLE_MODULE_H
-
-#include "connection.h"
-
-sam_status sam_register_table(sam_connection *connection);
-
-#endif
