@@ -10,7 +10,10 @@ lint: lint-c lint-python lint-shell lint-js lint-tcl
 format:
 	@clang-format -i $(C_FILES)
 
-lint-c: lint-format $(TIDY_TARGETS)
+lint-c: lint-format lint-includes $(TIDY_TARGETS)
+
+lint-includes:
+	@$(PYTHON) .ci/includes.py
 
 lint-format:
 	@clang-format --dry-run -Werror $(C_FILES)
@@ -38,4 +41,5 @@ lint-js: $(NODE_TOOLS)/installed
 lint-tcl:
 	@tclsh .ci/tcl-syntax.tcl $(call project_files,*.tcl) $(call project_files,*.test)
 
-.PHONY: lint format lint-c lint-format lint-python lint-shell lint-js lint-tcl $(TIDY_TARGETS)
+.PHONY: lint format lint-c lint-format lint-includes lint-python lint-shell lint-js lint-tcl \
+  $(TIDY_TARGETS)

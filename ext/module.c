@@ -6,6 +6,7 @@
 #include "index/write.h"
 #include "query/auxiliary.h"
 #include "query/cursor.h"
+#include "query/placeholders.h"
 
 /* xCreate's arguments. */
 enum { SCHEMA = 1, NAME, FIRST_OPTION };
@@ -93,6 +94,11 @@ static int connect(sqlite3 *db, void *connection, int count, const char *const *
     return open_table(connection, count, arguments, out, error, true);
 }
 
+static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
+    sam_offer_match(((sam_table *)vtab)->connection);
+    return sam_table_best_index(vtab, info);
+}
+
 static int destroy(sqlite3_vtab *vtab) {
     sam_table *table = (sam_table *)vtab;
     int code = sam_table_report(table, sam_schema_drop(table));
@@ -139,7 +145,7 @@ static const struct {
             .iVersion = 4,
             .xCreate = create,
             .xConnect = connect,
-            .xBestIndex = sam_table_best_index,
+            .xBestIndex = best_index,
             .xDisconnect = disconnect,
             .xDestroy = destroy,
             .xOpen = sam_cursor_open,

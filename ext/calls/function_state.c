@@ -1,8 +1,6 @@
 #include "calls/function_state.h"
 
-#include "functions/functions.h"
-
-static void release(sam_function_state *functions) {
+void sam_function_state_release(sam_function_state *functions) {
     if (--functions->references > 0)
         return;
     sam_handles_free(&functions->handles);
@@ -25,23 +23,17 @@ void sam_binding_free(void *binding) {
     if (functions->connection->contains_data == binding)
         functions->connection->contains = NULL;
     sqlite3_free(binding);
-    release(functions);
+    sam_function_state_release(functions);
 }
 
-sam_status sam_register_functions(sam_connection *connection) {
+sam_function_state *sam_function_state_new(sam_connection *connection) {
     sam_function_state *functions = sqlite3_malloc(sizeof *functions);
     if (!functions)
-        return SAM_NOMEM;
+        return NULL;
     *functions = (sam_function_state){.connection = connection,
                                       .references = 1,
                                       .text_cache = {.connection = connection},
                                       .handles = {.text_cache = &functions->text_cache}};
     connection->references++;
-    sam_status status = sam_register_table_functions(functions);
-    if (!status)
-        status = sam_register_aggregates(functions);
-    if (!status)
-        status = sam_register_scalars(functions);
-    release(functions);
-    return status;
+    return functions;
 }

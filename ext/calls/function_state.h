@@ -11,6 +11,10 @@ typedef struct {
     sam_handles handles;
 } sam_function_state;
 
+/* NULL if memory runs out. The caller holds the first reference. */
+sam_function_state *sam_function_state_new(sam_connection *connection);
+void sam_function_state_release(sam_function_state *functions);
+
 /* The user data of one function or table-valued function. */
 typedef struct {
     sam_function_state *functions;
@@ -20,10 +24,5 @@ typedef struct {
 /* NULL if memory runs out. SQLite frees it with sam_binding_free, even if registering fails. */
 sam_binding *sam_binding_new(sam_function_state *functions, const void *definition);
 void sam_binding_free(void *binding);
-
-/* Each kind of function registers its own. */
-sam_status sam_register_scalars(sam_function_state *functions);
-sam_status sam_register_aggregates(sam_function_state *functions);
-sam_status sam_register_table_functions(sam_function_state *functions);
 
 #endif

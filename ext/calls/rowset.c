@@ -223,19 +223,11 @@ static const sqlite3_module module = {.xConnect = connect,
                                       .xColumn = column,
                                       .xRowid = rowid};
 
-sam_status sam_register_table_functions(sam_function_state *functions) {
-    const sam_rowset *const rowsets[] = {
-        &sam_find_rowset,          &sam_next_rowset,    &sam_matching_rowset, &sam_overlaps_rowset,
-        &sam_common_counts_rowset, &sam_repeats_rowset, &sam_prefixes_rowset, &sam_states_rowset,
-        &sam_transitions_rowset,   &sam_cache_rowset};
+sam_status sam_register_rowset(sam_function_state *functions, const sam_rowset *rowset) {
     sam_connection *connection = functions->connection;
-    for (size_t i = 0; i < SAM_COUNT_OF(rowsets); i++) {
-        sam_binding *binding = sam_binding_new(functions, rowsets[i]);
-        if (!binding)
-            return SAM_NOMEM;
-        SAM_TRY(sam_check(connection,
-                          sqlite3_create_module_v2(connection->db, rowsets[i]->signature.name,
-                                                   &module, binding, sam_binding_free)));
-    }
-    return SAM_OK;
+    sam_binding *binding = sam_binding_new(functions, rowset);
+    if (!binding)
+        return SAM_NOMEM;
+    return sam_check(connection, sqlite3_create_module_v2(connection->db, rowset->signature.name,
+                                                          &module, binding, sam_binding_free));
 }

@@ -24,11 +24,7 @@ typedef struct {
     void (*finish)(sam_rows *rows); /* also after `start` fails */
 } sam_rowset;
 
-extern const sam_rowset sam_find_rowset, sam_next_rowset;
-extern const sam_rowset sam_matching_rowset, sam_overlaps_rowset;
-extern const sam_rowset sam_common_counts_rowset, sam_repeats_rowset, sam_prefixes_rowset;
-extern const sam_rowset sam_states_rowset, sam_transitions_rowset;
-extern const sam_rowset sam_cache_rowset;
+sam_status sam_register_rowset(sam_function_state *functions, const sam_rowset *rowset);
 
 static inline sam_status sam_return_integer(const sam_rows *rows, uint64_t integer) {
     sqlite3_result_int64(rows->call.context, (sqlite3_int64)integer);

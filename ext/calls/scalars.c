@@ -42,7 +42,7 @@ static void call_contains(sqlite3_context *context, int count, sqlite3_value **v
 }
 
 /* Each takes any number of arguments, so that a wrong number is answered with its signature. */
-static sam_status register_scalar(sam_function_state *functions, const sam_scalar *scalar) {
+sam_status sam_register_scalar(sam_function_state *functions, const sam_scalar *scalar) {
     sam_connection *connection = functions->connection;
     sam_binding *binding = sam_binding_new(functions, scalar);
     if (!binding)
@@ -58,15 +58,5 @@ static sam_status register_scalar(sam_function_state *functions, const sam_scala
         connection->contains = call_contains;
         connection->contains_data = binding;
     }
-    return SAM_OK;
-}
-
-sam_status sam_register_scalars(sam_function_state *functions) {
-    const sam_scalar *const lists[] = {sam_search_scalars, sam_matching_scalars,
-                                       sam_common_scalars, sam_structure_scalars,
-                                       sam_view_scalars,   sam_admin_scalars};
-    for (size_t i = 0; i < SAM_COUNT_OF(lists); i++)
-        for (const sam_scalar *scalar = lists[i]; scalar->signature.name; scalar++)
-            SAM_TRY(register_scalar(functions, scalar));
     return SAM_OK;
 }

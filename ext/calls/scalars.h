@@ -1,4 +1,4 @@
-/* The scalar functions. Each subject's file defines its own, and scalars.c registers them all. */
+/* The scalar functions. Each file of functions/ defines its own, and this calls them. */
 #ifndef SAM_EXT_CALLS_SCALARS_H
 #define SAM_EXT_CALLS_SCALARS_H
 
@@ -10,15 +10,6 @@ typedef struct {
     int flags;                         /* 0 for deterministic and innocuous */
 } sam_scalar;
 
-/* Each list ends with an entry that has no name. */
-extern const sam_scalar sam_search_scalars[];
-extern const sam_scalar sam_matching_scalars[];
-extern const sam_scalar sam_common_scalars[];
-extern const sam_scalar sam_structure_scalars[];
-extern const sam_scalar sam_view_scalars[];
-extern const sam_scalar sam_admin_scalars[];
-
-/* sam_info. */
-sam_status sam_describe_source(sam_call *call);
+sam_status sam_register_scalar(sam_function_state *functions, const sam_scalar *scalar);
 
 #endif

@@ -1,7 +1,6 @@
 /* Functions about sam itself: its settings, its cache, and the tables it has. */
 #include "base/bits.h"
-#include "calls/rowset.h"
-#include "calls/scalars.h"
+#include "functions/subjects.h"
 #include "sam.h"
 
 enum { MAX_THREADS = 64 };
@@ -68,20 +67,6 @@ static sam_status version(sam_call *call) {
     return SAM_OK;
 }
 
-/* sam_version is registered last of all, since the entry point takes it as the sign of a finished
- * load. */
-const sam_scalar sam_admin_scalars[] = {
-    {{"sam_table", {{SAM_TEXT, "name"}, {SAM_TEXT, "schema"}}, 1, SAM_NEEDS_PARTS},
-     table_handle,
-     SQLITE_INNOCUOUS},
-    {{"sam_config", {{SAM_TEXT, "key"}, {SAM_INTEGER, "value"}}, 1, SAM_NEEDS_PARTS},
-     config,
-     SQLITE_DIRECTONLY},
-    {{"sam_info", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_TOTALS}, sam_describe_source, 0},
-    {{.name = "sam_version"}, version, 0},
-    {.run = NULL},
-};
-
 /* Copies, since the cache may change between rows. */
 typedef SAM_VECTOR(sam_entry) entries;
 
@@ -110,10 +95,26 @@ static void cache_finish(sam_rows *rows) {
     sam_release(rows->call.env, ((entries *)rows->state)->items);
 }
 
-const sam_rowset sam_cache_rowset = {{.name = "sam_cache"},
-                                     "kind, characters, bytes, hits",
-                                     sizeof(entries),
-                                     cache_start,
-                                     cache_next,
-                                     cache_column,
-                                     cache_finish};
+static const sam_rowset cache_rowset = {{.name = "sam_cache"},
+                                        "kind, characters, bytes, hits",
+                                        sizeof(entries),
+                                        cache_start,
+                                        cache_next,
+                                        cache_column,
+                                        cache_finish};
+
+/* sam_version is registered last of all, since the entry point takes it as the sign of a finished
+ * load. */
+const sam_subject sam_admin_functions = {
+    .scalars =
+        {
+            {{"sam_table", {{SAM_TEXT, "name"}, {SAM_TEXT, "schema"}}, 1, SAM_NEEDS_PARTS},
+             table_handle,
+             SQLITE_INNOCUOUS},
+            {{"sam_config", {{SAM_TEXT, "key"}, {SAM_INTEGER, "value"}}, 1, SAM_NEEDS_PARTS},
+             config,
+             SQLITE_DIRECTONLY},
+            {{.name = "sam_version"}, version, 0},
+        },
+    .rowsets = {&cache_rowset},
+};

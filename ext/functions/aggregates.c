@@ -1,7 +1,7 @@
 /* The aggregate functions. */
 #include "analysis/tree.h"
 #include "base/bits.h"
-#include "calls/function_state.h"
+#include "functions/subjects.h"
 
 typedef struct {
     const char *name;

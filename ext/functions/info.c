@@ -1,6 +1,6 @@
 /* sam_info: a source's size and a table's state, as JSON. */
 #include "base/bits.h"
-#include "calls/scalars.h"
+#include "functions/subjects.h"
 #include "index/snapshot.h"
 #include "text/fold.h"
 
@@ -70,7 +70,7 @@ static sam_status append_table(sqlite3_str *json, sam_table *table) {
     return status;
 }
 
-sam_status sam_describe_source(sam_call *call) {
+static sam_status describe(sam_call *call) {
     const sam_source *source = &call->source;
     sam_totals totals = sam_corpus_totals(&source->corpus);
     uint64_t states = 0;
@@ -102,3 +102,7 @@ sam_status sam_describe_source(sam_call *call) {
     sqlite3_result_text(call->context, text, -1, sqlite3_free);
     return status;
 }
+
+const sam_subject sam_info_functions = {
+    .scalars = {{{"sam_info", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_TOTALS}, describe, 0}},
+};

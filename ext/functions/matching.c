@@ -1,7 +1,6 @@
 /* Functions that match a text against a source. */
 #include "base/bits.h"
-#include "calls/rowset.h"
-#include "calls/scalars.h"
+#include "functions/subjects.h"
 #include "text/fold.h"
 
 enum { TEXT = 1, START, LENGTH, MIN_LENGTH = START };
@@ -100,16 +99,6 @@ static sam_status longest_common(sam_call *call) {
     return status;
 }
 
-const sam_scalar sam_matching_scalars[] = {
-    {{"sam_lcs",
-      {{SAM_SOURCE, "S"}, {SAM_TEXT, "t"}, {SAM_INTEGER, "start"}, {SAM_INTEGER, "length"}},
-      2,
-      SAM_NEEDS_AUTOMATA},
-     longest_common,
-     0},
-    {.run = NULL},
-};
-
 static sam_status start_matched(sam_rows *rows, int count_column) {
     matched *self = rows->state;
     return match_text(&rows->call, rows->call.texts[TEXT], rows->used >> count_column & 1,
@@ -150,7 +139,7 @@ static sam_status matching_column(sam_rows *rows, int column) {
                                         sam_ruler_character(&self->ruler, start_symbol(self)));
 }
 
-const sam_rowset sam_matching_rowset = {
+static const sam_rowset matching_rowset = {
     {"sam_matching", {{SAM_SOURCE, "S"}, {SAM_TEXT, "t"}}, 2, SAM_NEEDS_AUTOMATA},
     "pos, length, count",
     sizeof(matched),
@@ -226,7 +215,7 @@ static sam_status overlaps_column(sam_rows *rows, int column) {
     }
 }
 
-const sam_rowset sam_overlaps_rowset = {
+static const sam_rowset overlaps_rowset = {
     {"sam_overlaps",
      {{SAM_SOURCE, "S"}, {SAM_TEXT, "t"}, {SAM_NATURAL, "min_length"}},
      2,
@@ -237,3 +226,16 @@ const sam_rowset sam_overlaps_rowset = {
     overlaps_next,
     overlaps_column,
     finish_matched};
+
+const sam_subject sam_matching_functions = {
+    .scalars =
+        {
+            {{"sam_lcs",
+              {{SAM_SOURCE, "S"}, {SAM_TEXT, "t"}, {SAM_INTEGER, "start"}, {SAM_INTEGER, "length"}},
+              2,
+              SAM_NEEDS_AUTOMATA},
+             longest_common,
+             0},
+        },
+    .rowsets = {&matching_rowset, &overlaps_rowset},
+};

@@ -1,8 +1,7 @@
 /* Functions about what rows share and repeat. */
 #include "analysis/common.h"
 
-#include "calls/rowset.h"
-#include "calls/scalars.h"
+#include "functions/subjects.h"
 #include "text/fold.h"
 
 static sam_status common(sam_call *call) {
@@ -28,16 +27,6 @@ static sam_status unique_common(sam_call *call) {
     return best.length ? sam_return_substring(call, call->source.whole.stored, best) : SAM_OK;
 }
 
-const sam_scalar sam_common_scalars[] = {
-    {{"sam_common", {{SAM_SOURCE, "S"}, {SAM_POSITIVE, "min_rows"}}, 1, SAM_NEEDS_WHOLE},
-     common,
-     0},
-    {{"sam_unique_common", {{SAM_TEXT, "a"}, {SAM_TEXT, "b"}}, 2, SAM_NEEDS_WHOLE},
-     unique_common,
-     0},
-    {.run = NULL},
-};
-
 static sam_status counts_start(sam_rows *rows) {
     return sam_common_counts(&rows->call.source.whole, rows->state);
 }
@@ -58,7 +47,7 @@ static void counts_finish(sam_rows *rows) {
     sam_release(rows->call.env, ((sam_numbers *)rows->state)->items);
 }
 
-const sam_rowset sam_common_counts_rowset = {
+static const sam_rowset common_counts_rowset = {
     {"sam_common_counts", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_WHOLE},
     "length, tuples",
     sizeof(sam_numbers),
@@ -124,7 +113,7 @@ static void repeats_finish(sam_rows *rows) {
     sam_walk_free(&((repeats *)rows->state)->walk);
 }
 
-const sam_rowset sam_repeats_rowset = {
+static const sam_rowset repeats_rowset = {
     {"sam_repeats", {{SAM_SOURCE, "S"}, {SAM_NATURAL, "min_length"}}, 1, SAM_NEEDS_WHOLE},
     "substring, length, count, row_count, id, col, pos",
     sizeof(repeats),
@@ -132,3 +121,16 @@ const sam_rowset sam_repeats_rowset = {
     repeats_next,
     repeats_column,
     repeats_finish};
+
+const sam_subject sam_repeats_functions = {
+    .scalars =
+        {
+            {{"sam_common", {{SAM_SOURCE, "S"}, {SAM_POSITIVE, "min_rows"}}, 1, SAM_NEEDS_WHOLE},
+             common,
+             0},
+            {{"sam_unique_common", {{SAM_TEXT, "a"}, {SAM_TEXT, "b"}}, 2, SAM_NEEDS_WHOLE},
+             unique_common,
+             0},
+        },
+    .rowsets = {&common_counts_rowset, &repeats_rowset},
+};

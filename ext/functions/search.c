@@ -1,6 +1,5 @@
 /* Functions about one pattern. */
-#include "calls/rowset.h"
-#include "calls/scalars.h"
+#include "functions/subjects.h"
 
 #define SOURCE_AND_PATTERN {{SAM_SOURCE, "S"}, {SAM_PATTERN, "p"}}, 2
 
@@ -49,15 +48,6 @@ static sam_status first(sam_call *call) {
     return SAM_OK;
 }
 
-const sam_scalar sam_search_scalars[] = {
-    {{"sam_contains", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, contains, 0},
-    {{"sam_count", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, count, 0},
-    {{"sam_rows", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, count_rows, 0},
-    {{"sam_is_suffix", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, is_suffix, 0},
-    {{"sam_first", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, first, 0},
-    {.run = NULL},
-};
-
 static sam_status find_start(sam_rows *rows) {
     return sam_find(&rows->call.source.corpus, rows->call.pattern, rows->state);
 }
@@ -75,13 +65,13 @@ static void find_finish(sam_rows *rows) {
     sam_release(rows->call.env, ((sam_hits *)rows->state)->items);
 }
 
-const sam_rowset sam_find_rowset = {{"sam_find", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS},
-                                    "id, col, pos",
-                                    sizeof(sam_hits),
-                                    find_start,
-                                    find_next,
-                                    find_column,
-                                    find_finish};
+static const sam_rowset find_rowset = {{"sam_find", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS},
+                                       "id, col, pos",
+                                       sizeof(sam_hits),
+                                       find_start,
+                                       find_next,
+                                       find_column,
+                                       find_finish};
 
 static sam_status followers_start(sam_rows *rows) {
     return sam_next(&rows->call.source.corpus, rows->call.pattern, rows->state);
@@ -104,10 +94,22 @@ static void followers_finish(sam_rows *rows) {
     sam_release(rows->call.env, ((sam_followers *)rows->state)->items);
 }
 
-const sam_rowset sam_next_rowset = {{"sam_next", SOURCE_AND_PATTERN, SAM_NEEDS_AUTOMATA},
-                                    "symbol, count",
-                                    sizeof(sam_followers),
-                                    followers_start,
-                                    followers_next,
-                                    followers_column,
-                                    followers_finish};
+static const sam_rowset next_rowset = {{"sam_next", SOURCE_AND_PATTERN, SAM_NEEDS_AUTOMATA},
+                                       "symbol, count",
+                                       sizeof(sam_followers),
+                                       followers_start,
+                                       followers_next,
+                                       followers_column,
+                                       followers_finish};
+
+const sam_subject sam_search_functions = {
+    .scalars =
+        {
+            {{"sam_contains", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, contains, 0},
+            {{"sam_count", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, count, 0},
+            {{"sam_rows", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, count_rows, 0},
+            {{"sam_is_suffix", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, is_suffix, 0},
+            {{"sam_first", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, first, 0},
+        },
+    .rowsets = {&find_rowset, &next_rowset},
+};

@@ -1,7 +1,6 @@
 /* Functions that show the automaton itself. */
 #include "analysis/graphviz.h"
-#include "calls/rowset.h"
-#include "calls/scalars.h"
+#include "functions/subjects.h"
 
 static sam_status dot(sam_call *call) {
     enum { LEAST_BYTES_PER_EDGE = 24 };
@@ -19,11 +18,6 @@ static sam_status dot(sam_call *call) {
     call->encoding = SAM_UTF8;
     return sam_return_bytes(call, &out, true, status);
 }
-
-const sam_scalar sam_view_scalars[] = {
-    {{"sam_dot", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_NUMBERS}, dot, 0},
-    {.run = NULL},
-};
 
 typedef struct {
     sam_transitions transitions;
@@ -78,7 +72,7 @@ static sam_status states_column(sam_rows *rows, int column) {
     }
 }
 
-const sam_rowset sam_states_rowset = {
+static const sam_rowset states_rowset = {
     {"sam_states", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_NUMBERS},
     "state, link, min_length, max_length, count, terminal, longest",
     sizeof(viewer),
@@ -111,7 +105,7 @@ static sam_status transitions_column(sam_rows *rows, int column) {
     return SAM_OK;
 }
 
-const sam_rowset sam_transitions_rowset = {
+static const sam_rowset transitions_rowset = {
     {"sam_transitions", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_NUMBERS},
     "state, symbol, target",
     sizeof(viewer),
@@ -119,3 +113,11 @@ const sam_rowset sam_transitions_rowset = {
     transitions_next,
     transitions_column,
     finish_viewer};
+
+const sam_subject sam_states_functions = {
+    .scalars =
+        {
+            {{"sam_dot", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_NUMBERS}, dot, 0},
+        },
+    .rowsets = {&states_rowset, &transitions_rowset},
+};

@@ -1,8 +1,7 @@
 /* Functions about the set of all substrings. */
 #include "analysis/order.h"
 #include "automaton/graph.h"
-#include "calls/rowset.h"
-#include "calls/scalars.h"
+#include "functions/subjects.h"
 
 static sam_status count_distinct(const sam_call *call) {
     sam_cached_text *cached = call->source.cached;
@@ -52,20 +51,6 @@ static sam_status min_rotation(sam_call *call) {
     return sam_return_bytes(call, &out, true, status);
 }
 
-const sam_scalar sam_structure_scalars[] = {
-    {{"sam_distinct", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_WHOLE}, distinct, 0},
-    {{"sam_distinct_length", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_WHOLE}, distinct_length, 0},
-    {{"sam_kth",
-      {{SAM_SOURCE, "S"}, {SAM_POSITIVE, "k"}, {SAM_FLAG, "duplicates"}},
-      2,
-      SAM_NEEDS_NUMBERS},
-     kth,
-     0},
-    {{"sam_absent", {{SAM_SOURCE, "S"}, {SAM_PATTERN, "alphabet"}}, 1, SAM_NEEDS_WHOLE}, absent, 0},
-    {{"sam_min_rotation", {{SAM_TEXT, "text"}}, 1, SAM_NEEDS_PARTS}, min_rotation, 0},
-    {.run = NULL},
-};
-
 typedef struct {
     sam_graph graph;
     size_t at;
@@ -100,10 +85,30 @@ static void prefixes_finish(sam_rows *rows) {
     sam_graph_free(&((prefixes *)rows->state)->graph);
 }
 
-const sam_rowset sam_prefixes_rowset = {{"sam_prefixes", {{SAM_TEXT, "text"}}, 1, SAM_NEEDS_PARTS},
-                                        "pos, added, total",
-                                        sizeof(prefixes),
-                                        prefixes_start,
-                                        prefixes_next,
-                                        prefixes_column,
-                                        prefixes_finish};
+static const sam_rowset prefixes_rowset = {
+    {"sam_prefixes", {{SAM_TEXT, "text"}}, 1, SAM_NEEDS_PARTS},
+    "pos, added, total",
+    sizeof(prefixes),
+    prefixes_start,
+    prefixes_next,
+    prefixes_column,
+    prefixes_finish};
+
+const sam_subject sam_structure_functions = {
+    .scalars =
+        {
+            {{"sam_distinct", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_WHOLE}, distinct, 0},
+            {{"sam_distinct_length", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_WHOLE}, distinct_length, 0},
+            {{"sam_kth",
+              {{SAM_SOURCE, "S"}, {SAM_POSITIVE, "k"}, {SAM_FLAG, "duplicates"}},
+              2,
+              SAM_NEEDS_NUMBERS},
+             kth,
+             0},
+            {{"sam_absent", {{SAM_SOURCE, "S"}, {SAM_PATTERN, "alphabet"}}, 1, SAM_NEEDS_WHOLE},
+             absent,
+             0},
+            {{"sam_min_rotation", {{SAM_TEXT, "text"}}, 1, SAM_NEEDS_PARTS}, min_rotation, 0},
+        },
+    .rowsets = {&prefixes_rowset},
+};

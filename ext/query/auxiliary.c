@@ -61,25 +61,15 @@ static void match_function(sqlite3_context *context, int count, sqlite3_value **
     match(context, table->connection, folding, values);
 }
 
-#define WRONG_CONTEXT "unable to use function "
-
-/* Does what SQLite's own placeholders do. */
-static void refuse(sqlite3_context *context, const char *name) {
-    char message[80];
-    sqlite3_snprintf(sizeof message, message, WRONG_CONTEXT "%s in the requested context", name);
-    sqlite3_result_error(context, message, -1);
-}
-
 /* SQLite does not offer column NOT MATCH pattern to the column's table, so the value says how it
  * folds. */
-static void any_match_function(sqlite3_context *context, int count, sqlite3_value **values) {
+bool sam_match_any_table(sqlite3_context *context, sqlite3_value **values) {
     unsigned folding = 0;
-    (void)count;
-    if (read_folding(values[SUBJECT], &folding) ||
-        sqlite3_value_pointer(values[SUBJECT], SAM_CURSOR_POINTER))
+    bool ours = read_folding(values[SUBJECT], &folding) ||
+                sqlite3_value_pointer(values[SUBJECT], SAM_CURSOR_POINTER);
+    if (ours)
         match(context, sqlite3_user_data(context), folding, values);
-    else
-        refuse(context, "MATCH");
+    return ours;
 }
 
 typedef struct {
@@ -191,64 +181,6 @@ static void highlight_function(sqlite3_context *context, int count, sqlite3_valu
 /* snippet(t, column, open, close, ellipsis, chars [, 'html']) */
 static void snippet_function(sqlite3_context *context, int count, sqlite3_value **values) {
     mark(context, count, values, true);
-}
-
-static void highlight_placeholder(sqlite3_context *context, int count, sqlite3_value **values) {
-    (void)count;
-    (void)values;
-    refuse(context, "highlight");
-}
-
-static void snippet_placeholder(sqlite3_context *context, int count, sqlite3_value **values) {
-    (void)count;
-    (void)values;
-    refuse(context, "snippet");
-}
-
-/* Whether a call reaches only a placeholder, and not a function of the application's. */
-static sam_status is_placeholder(sam_connection *connection, const char *name, int count,
-                                 bool *placeholder) {
-    sam_status status =
-        sam_sql_exec(connection, "SELECT %s(0%.*s)", name, 2 * (count - 1), ",0,0,0,0,0,0");
-    bool refused = sam_error_code(connection, status) == SQLITE_ERROR;
-    *placeholder = refused && strncmp(connection->error, WRONG_CONTEXT, strlen(WRONG_CONTEXT)) == 0;
-    return status == SAM_HOST ? SAM_OK : status;
-}
-
-/* SQLite's placeholders are not innocuous, so with trusted_schema=OFF no view could use them. Those
- * for an exact number of arguments come first, and any table still overloads them by name. */
-static sam_status declare(sam_connection *connection, const char *name, int required,
-                          sam_sql_function placeholder) {
-    SAM_TRY(sam_check(connection, sqlite3_overload_function(connection->db, name, -1)));
-    for (int count = required; count <= required + 1; count++) {
-        bool unclaimed;
-        SAM_TRY(is_placeholder(connection, name, count, &unclaimed));
-        int code = unclaimed ? sqlite3_create_function(connection->db, name, count,
-                                                       SQLITE_UTF8 | SQLITE_INNOCUOUS, NULL,
-                                                       placeholder, NULL, NULL)
-                             : SQLITE_OK;
-        if (code != SQLITE_BUSY)
-            SAM_TRY(sam_check(connection, code));
-    }
-    return SAM_OK;
-}
-
-void sam_offer_match(sam_connection *connection) {
-    if (!connection->match_unclaimed)
-        return;
-    connection->references++;
-    connection->match_unclaimed =
-        sqlite3_create_function_v2(
-            connection->db, "match", 2, SQLITE_UTF8 | SQLITE_INNOCUOUS | SQLITE_SUBTYPE, connection,
-            any_match_function, NULL, NULL, sam_connection_release) != SQLITE_OK;
-}
-
-sam_status sam_declare_auxiliaries(sam_connection *connection) {
-    SAM_TRY(declare(connection, "highlight", 4, highlight_placeholder));
-    SAM_TRY(declare(connection, "snippet", 6, snippet_placeholder));
-    SAM_TRY(is_placeholder(connection, "match", 2, &connection->match_unclaimed));
-    sam_offer_match(connection);
-    return SAM_OK;
 }
 
 int sam_table_find_function(sqlite3_vtab *vtab, int count, const char *name,

@@ -5,12 +5,9 @@
 
 #include "table/table.h"
 
-/* Makes sure that SQLite knows the names. */
-sam_status sam_declare_auxiliaries(sam_connection *connection);
-
-/* Replaces SQLite's placeholder for MATCH, so that NOT MATCH works. That cannot be done while any
- * statement runs, as in SELECT load_extension(), so it is tried again whenever one is prepared. */
-void sam_offer_match(sam_connection *connection);
+/* match(pattern, subject), where no table has overloaded it. The function's user data is the
+ * connection. False, with no result set, if the subject is not from a sam table. */
+bool sam_match_any_table(sqlite3_context *context, sqlite3_value **values);
 
 int sam_table_find_function(sqlite3_vtab *vtab, int count, const char *name,
                             sam_sql_function *function, void **data);

@@ -1,7 +1,6 @@
 #include "query/plan.h"
 
 #include "index/snapshot.h"
-#include "query/auxiliary.h"
 
 /* Costs are in SQLite's unit, about one row read. The pattern is not known yet, so a search is
  * taken to find one row in a hundred. */
@@ -148,7 +147,6 @@ static int take_constraints(sam_table *table, sqlite3_index_info *info, summary 
 /* idxStr is the text that EXPLAIN QUERY PLAN shows; the constraints follow its NUL. */
 int sam_table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
     sam_table *table = (sam_table *)vtab;
-    sam_offer_match(table->connection);
     sam_constraint *taken = sam_allocate(table->env, (size_t)info->nConstraint, sizeof *taken);
     if (!taken)
         return SQLITE_NOMEM;

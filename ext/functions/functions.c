@@ -1,0 +1,28 @@
+#include "functions/functions.h"
+
+#include "base/bits.h"
+#include "functions/subjects.h"
+
+static sam_status register_all(sam_function_state *functions) {
+    static const sam_subject *const subjects[] = {&sam_search_functions,  &sam_matching_functions,
+                                                  &sam_repeats_functions, &sam_structure_functions,
+                                                  &sam_states_functions,  &sam_info_functions,
+                                                  &sam_admin_functions};
+    SAM_TRY(sam_register_aggregates(functions));
+    for (size_t i = 0; i < SAM_COUNT_OF(subjects); i++) {
+        for (const sam_rowset *const *rowset = subjects[i]->rowsets; *rowset; rowset++)
+            SAM_TRY(sam_register_rowset(functions, *rowset));
+        for (const sam_scalar *scalar = subjects[i]->scalars; scalar->run; scalar++)
+            SAM_TRY(sam_register_scalar(functions, scalar));
+    }
+    return SAM_OK;
+}
+
+sam_status sam_register_functions(sam_connection *connection) {
+    sam_function_state *functions = sam_function_state_new(connection);
+    if (!functions)
+        return SAM_NOMEM;
+    sam_status status = register_all(functions);
+    sam_function_state_release(functions);
+    return status;
+}
