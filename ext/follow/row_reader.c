@@ -130,6 +130,8 @@ sam_status sam_row_reader_collect(const sam_row_reader *reader, unsigned folding
     sam_text text = {(const uint8_t *)"", 0};
     for (int column = 0; column < reader->table->options.column_count; column++) {
         int type;
+        if (reader->table->options.unindexed[column])
+            continue;
         SAM_TRY(read_value(reader, column, &text, &type));
         sam_label label = {
             .id = reader->id,

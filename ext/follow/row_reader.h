@@ -34,8 +34,8 @@ static inline sqlite3_value *sam_row_reader_value(const sam_row_reader *reader, 
 sam_status sam_row_reader_text(const sam_row_reader *reader, int column, sam_text *text,
                                bool *present);
 
-/* Adds the row's values to `texts`. With `stand_in`, a row of NULLs leaves a value that says so.
- * Unless `spelling` is NULL, what folding loses is hashed into it. */
+/* Adds the row's indexed values to `texts`. With `stand_in`, a row of NULLs leaves a value that
+ * says so. Unless `spelling` is NULL, what folding loses is hashed into it. */
 sam_status sam_row_reader_collect(const sam_row_reader *reader, unsigned folding, bool stand_in,
                                   sam_texts *texts, uint64_t *spelling);
 

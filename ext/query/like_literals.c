@@ -37,10 +37,9 @@ static sam_status add_spelling(const reader *self, sam_text literal, unsigned sw
 
 static sam_status add_literal(const reader *self, size_t start, size_t end) {
     unsigned folding = self->query->table->options.folding;
-    /* In the text these accents may follow a letter, and so not be indexed. */
-    for (size_t next = start; folding & SAM_FOLD_DIACRITICS && next < end &&
-                              sam_is_accent(sam_decode(self->pattern, &next, SAM_UTF8));)
-        start = next;
+    sam_text stable = sam_stable_part(sam_slice(self->pattern, start, end), folding);
+    start = (size_t)(stable.bytes - self->pattern.bytes);
+    end = start + stable.size;
     if (start == end)
         return SAM_OK;
     /* LIKE may ignore the case of ASCII letters where the index does not: try each way, on a piece

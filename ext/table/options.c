@@ -32,11 +32,12 @@ static bool is_name(sam_token token) {
     return token.kind == SAM_TOKEN_WORD || token.kind == SAM_TOKEN_QUOTED;
 }
 
-static sam_status add_column(parser *self, sam_token token) {
+static sam_status add_column(parser *self, sam_token token, bool unindexed) {
     sam_options *out = self->out;
     char *name = sam_token_name(token);
     if (!name)
         return SAM_NOMEM;
+    out->unindexed[out->column_count] = unindexed;
     out->columns[out->column_count++] = name;
     for (int i = 0; i + 1 < out->column_count; i++)
         if (sqlite3_stricmp(name, out->columns[i]) == 0)
@@ -87,8 +88,9 @@ static sam_status set_option(parser *self, const char *name, sam_token value) {
 static sam_status read_argument(parser *self, const char *argument) {
     sam_token first = sam_next_token(argument);
     sam_token second = sam_next_token(first.end);
-    if (is_name(first) && second.kind == SAM_TOKEN_END)
-        return add_column(self, first);
+    bool unindexed = sam_token_is(second, "UNINDEXED");
+    if (is_name(first) && (unindexed ? sam_next_token(second.end) : second).kind == SAM_TOKEN_END)
+        return add_column(self, first, unindexed);
     if (!is_name(first) || !sam_token_is(second, "="))
         return SAM_FAIL(self->connection, SQLITE_ERROR,
                         "cannot read \"%s\": give a column's name, with no type, or option=value",
@@ -146,8 +148,9 @@ static sam_status settle(parser *self) {
 sam_status sam_options_parse(sam_connection *connection, const char *table, int count,
                              const char *const *arguments, sam_options *out) {
     parser self = {.connection = connection, .out = out};
-    *out = (sam_options){.columns = sam_allocate(&connection->env, (size_t)count, sizeof(char *))};
-    sam_status status = out->columns ? SAM_OK : SAM_NOMEM;
+    *out = (sam_options){.columns = sam_allocate(&connection->env, (size_t)count, sizeof(char *)),
+                         .unindexed = sam_allocate(&connection->env, (size_t)count, sizeof(bool))};
+    sam_status status = out->columns && out->unindexed ? SAM_OK : SAM_NOMEM;
     for (int i = 0; i < count && !status; i++)
         status = read_argument(&self, arguments[i]);
     if (!status)
@@ -163,6 +166,7 @@ void sam_options_free(sam_options *options) {
     for (int i = 0; i < options->column_count; i++)
         sqlite3_free(options->columns[i]);
     sqlite3_free(options->columns);
+    sqlite3_free(options->unindexed);
     sqlite3_free(options->content);
     sqlite3_free(options->content_rowid);
     *options = (sam_options){0};
@@ -175,6 +179,6 @@ static uint64_t mix_name(uint64_t hash, const char *name) {
 uint64_t sam_options_signature(const sam_options *options) {
     uint64_t hash = mix_name(mix_name(options->folding, options->content), options->content_rowid);
     for (int i = 0; i < options->column_count; i++)
-        hash = mix_name(hash, options->columns[i]);
+        hash = mix_name(hash + options->unindexed[i], options->columns[i]);
     return hash;
 }

@@ -7,6 +7,7 @@
 /* Owns its strings. */
 typedef struct {
     char **columns;
+    bool *unindexed; /* by column: it is returned, but not searched */
     int column_count;
     char *content;       /* NULL if the table holds its own text */
     char *content_rowid; /* NULL for the rowid */

@@ -87,6 +87,13 @@ uint32_t sam_skip_folded(sam_text text, size_t *at, unsigned folding) {
     return characters;
 }
 
+sam_text sam_stable_part(sam_text literal, unsigned folding) {
+    size_t start = 0;
+    if (folding & SAM_FOLD_DIACRITICS) /* in the text these accents may follow a letter */
+        skip_accents(literal, &start);
+    return sam_slice(literal, start, literal.size);
+}
+
 #define EACH_BYTE 0x0101010101010101U
 
 /* The top bit of each byte whose low seven bits are in the range. */

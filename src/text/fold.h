@@ -15,6 +15,10 @@ sam_status sam_fold(sam_env *env, sam_text text, unsigned folding, sam_bytes *ou
 /* Moves `*at` past the characters that fold to one symbol, and returns how many they are. */
 uint32_t sam_skip_folded(sam_text text, size_t *at, unsigned folding);
 
+/* The part of a literal that folds the same whatever stands around it. Any text that holds the
+ * literal holds, once folded, the folding of this part. It may be empty. */
+sam_text sam_stable_part(sam_text literal, unsigned folding);
+
 /* Whether SAM_FOLD_DIACRITICS drops this symbol after a Latin letter. */
 bool sam_is_accent(uint32_t symbol);
 

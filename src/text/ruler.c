@@ -67,9 +67,14 @@ sam_offset sam_ruler_at_character(const sam_ruler *ruler, uint32_t character) {
     return offset;
 }
 
+sam_extent sam_ruler_extent(const sam_ruler *ruler, uint32_t start, uint32_t length) {
+    return (sam_extent){sam_ruler_at_symbol(ruler, start),
+                        sam_ruler_at_symbol(ruler, start + length)};
+}
+
 sam_text sam_ruler_slice(const sam_ruler *ruler, uint32_t start, uint32_t length) {
-    return sam_slice(ruler->text, sam_ruler_at_symbol(ruler, start).byte,
-                     sam_ruler_at_symbol(ruler, start + length).byte);
+    sam_extent extent = sam_ruler_extent(ruler, start, length);
+    return sam_slice(ruler->text, extent.from.byte, extent.to.byte);
 }
 
 size_t sam_ruler_byte_at(const sam_ruler *ruler, uint32_t character) {

@@ -36,6 +36,14 @@ static inline uint32_t sam_ruler_character(const sam_ruler *ruler, uint32_t symb
 /* The byte where a character starts, even inside a letter's run of accents. */
 size_t sam_ruler_byte_at(const sam_ruler *ruler, uint32_t character);
 
+/* A stretch of the text: whole characters. */
+typedef struct {
+    sam_offset from, to;
+} sam_extent;
+
+/* The characters that `length` symbols from `start` were folded from. */
+sam_extent sam_ruler_extent(const sam_ruler *ruler, uint32_t start, uint32_t length);
+
 /* The stretch of the text that folds to `length` symbols from `start`. */
 sam_text sam_ruler_slice(const sam_ruler *ruler, uint32_t start, uint32_t length);
 
