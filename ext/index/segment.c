@@ -1,6 +1,5 @@
 #include "index/segment.h"
 
-#include "index/snapshot.h"
 #include "packed/packed.h"
 
 enum {
@@ -44,8 +43,7 @@ static void drop_pages(sam_entry *entry) {
 static uint32_t slab_pages(const sam_segment *segment, uint64_t budget) {
     uint64_t left = segment->record.pages - SAM_MIN(segment->record.pages - 1, segment->loaded);
     bool large =
-        segment->loaded >= WORKING_PAGES / 2 &&
-        segment->table->snapshot->indexed.symbols <= budget / 6 &&
+        segment->loaded >= WORKING_PAGES / 2 && segment->index_symbols <= budget / 6 &&
         segment->table->connection->cache.bytes + slab_bytes(LARGE_SLAB_PAGES) <= budget / 2;
     return (uint32_t)SAM_MIN(left, large ? LARGE_SLAB_PAGES : SMALL_SLAB_PAGES);
 }

@@ -17,8 +17,11 @@ typedef struct {
     const uint64_t **pages;
     sam_slab *slabs;
     uint64_t slab_bytes;
-    uint32_t loaded; /* pages */
+    uint32_t loaded;        /* pages */
+    uint64_t index_symbols; /* over all the table's segments */
 } sam_segment;
+
+typedef SAM_VECTOR(sam_segment *) sam_segments;
 
 /* Reads nothing yet. NULL if memory runs out. */
 sam_segment *sam_segment_new(sam_table *table, const sam_record *record);

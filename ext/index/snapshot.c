@@ -70,6 +70,8 @@ static sam_status list_segments(sam_table *table) {
         sam_totals_add(&snapshot->indexed, &record->totals);
         sam_totals_subtract(&snapshot->indexed, &record->dead_totals);
     }
+    for (size_t i = 0; i < listed; i++)
+        segments[i]->index_symbols = snapshot->indexed.symbols;
     for (size_t i = 0; i < snapshot->segments.count; i++)
         sam_segment_free(snapshot->segments.items[i]);
     sam_release(table->env, snapshot->segments.items);
@@ -151,6 +153,19 @@ static sam_status load_changes(sam_table *table, const stored_state *state, bool
     return state->tail.seq == 0 ? check_edges(table) : SAM_OK;
 }
 
+static sam_status verify(sam_table *table, sam_comparison compare) {
+    sam_ids logged = {0};
+    sam_status status = sam_snapshot_mark_logged(table, &logged);
+    if (!status)
+        status = compare(table, &table->snapshot->segments, &logged);
+    sam_release(table->env, logged.items);
+    return status;
+}
+
+sam_status sam_snapshot_verify(sam_table *table) {
+    return verify(table, sam_verify_text);
+}
+
 static sam_status load(sam_table *table) {
     sam_snapshot *snapshot = table->snapshot;
     stored_state state = {0};
@@ -176,9 +191,9 @@ static sam_status load(sam_table *table) {
     if (new_schema &&
         (snapshot->doubt == SAM_DOUBT_TEXT ||
          (snapshot->doubt == SAM_DOUBT_NUMBERS && snapshot->indexed.converted_values > 0)))
-        SAM_TRY(sam_verify_text(table));
+        SAM_TRY(verify(table, sam_verify_text));
     if (new_schema && snapshot->doubt == SAM_DOUBT_COUNT)
-        SAM_TRY(sam_verify_count(table));
+        SAM_TRY(verify(table, sam_verify_count));
     snapshot->current = snapshot->schema_checked = true;
     return SAM_OK;
 }
@@ -207,7 +222,7 @@ sam_status sam_snapshot_refresh(sam_table *table) {
     SAM_TRY(sam_snapshot_refresh_uncounted(table));
     if (snapshot->risks.uncertain && snapshot->tail.seq > 0 &&
         snapshot->counted != snapshot->serial)
-        SAM_TRY(sam_verify_count(table));
+        SAM_TRY(verify(table, sam_verify_count));
     snapshot->counted = snapshot->serial;
     return SAM_OK;
 }
@@ -260,6 +275,20 @@ sam_status sam_snapshot_catch_up(sam_table *table, uint64_t max_bytes, bool *loa
         sam_pending_clear(pending);
     *loaded = pending->seq == snapshot->tail.seq;
     return status;
+}
+
+sam_status sam_snapshot_load_pending(sam_table *table, bool *loaded) {
+    enum { SHORT_LOG = 4096, MIN_PENDING_BYTES = 4 << 20 };
+    sam_snapshot *snapshot = table->snapshot;
+    *loaded = snapshot->pending.seq == snapshot->tail.seq;
+    if (*loaded || snapshot->too_long == snapshot->serial ||
+        (uint64_t)snapshot->tail.seq > SHORT_LOG + snapshot->indexed.rows / 4)
+        return SAM_OK;
+    SAM_TRY(sam_snapshot_catch_up(
+        table, SAM_MAX(table->connection->cache.limit / 2, MIN_PENDING_BYTES), loaded));
+    if (!*loaded)
+        snapshot->too_long = snapshot->serial;
+    return SAM_OK;
 }
 
 static sam_status list_parts(sam_table *table, sam_corpus *out) {

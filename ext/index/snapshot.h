@@ -13,8 +13,8 @@
 struct sam_snapshot {
     uint64_t serial; /* new whenever anything may have changed; 0 before the first look */
     sam_manifest manifest;
-    SAM_VECTOR(sam_segment *) segments; /* one for each record */
-    sam_totals indexed;                 /* their live rows, the log aside */
+    sam_segments segments; /* one for each record */
+    sam_totals indexed;    /* their live rows, the log aside */
     sam_log_mark tail;
     int64_t first_id, last_id; /* of the text */
     sam_doubt doubt;           /* what the schema left in doubt, and has been checked */
@@ -55,6 +55,13 @@ sam_status sam_snapshot_mark_logged(sam_table *table, sam_ids *ids);
 /* Applies the log, and reads the pending text unless it passes `max_bytes`. If it has been `loaded`
  * it stays until the cache is next trimmed or a page read; pin it before that. */
 sam_status sam_snapshot_catch_up(sam_table *table, uint64_t max_bytes, bool *loaded);
+
+/* The same for a search, which past some length of log is quicker without the index. If the pending
+ * text has not been `loaded`, read the table's text instead. */
+sam_status sam_snapshot_load_pending(sam_table *table, bool *loaded);
+
+/* Fails unless every stored page is whole, and the index holds exactly the text. */
+sam_status sam_snapshot_verify(sam_table *table);
 
 /* Refreshes, catches up and gives every part, ready to search. Unless it fails, the caller must
  * call sam_snapshot_leave when it is done with them, and before the table can change. */

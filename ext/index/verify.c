@@ -1,25 +1,24 @@
 #include "index/verify.h"
 
 #include "follow/row_reader.h"
-#include "index/snapshot.h"
 
 typedef struct {
     sam_table *table;
-    sam_ids logged;
+    const sam_segments *segments;
+    const sam_ids *logged;
     sam_row_reader reader;
     sam_texts row;
 } checker;
 
 static sam_status compare_counts(checker *self, bool *same) {
-    const sam_table *table = self->table;
     uint64_t rows = 0;
-    for (size_t i = 0; i < table->snapshot->segments.count; i++) {
-        const sam_segment *segment = table->snapshot->segments.items[i];
+    for (size_t i = 0; i < self->segments->count; i++) {
+        const sam_segment *segment = self->segments->items[i];
         rows += segment->record.totals.rows - sam_segment_dead(segment)->rows;
     }
-    for (size_t i = 0; i < self->logged.count; i++) {
+    for (size_t i = 0; i < self->logged->count; i++) {
         bool found;
-        SAM_TRY(sam_row_reader_find(&self->reader, self->logged.items[i], &found));
+        SAM_TRY(sam_row_reader_find(&self->reader, self->logged->items[i], &found));
         rows += found;
     }
     int64_t actual;
@@ -31,17 +30,17 @@ static sam_status compare_counts(checker *self, bool *same) {
 static sam_status compare_digests(checker *self, bool *same) {
     const sam_table *table = self->table;
     uint64_t balance = 0;
-    for (size_t i = 0; i < table->snapshot->segments.count; i++) {
+    for (size_t i = 0; i < self->segments->count; i++) {
         uint64_t digest;
-        SAM_TRY(sam_segment_verify(table->snapshot->segments.items[i], &digest));
+        SAM_TRY(sam_segment_verify(self->segments->items[i], &digest));
         balance += digest;
     }
     SAM_TRY(sam_row_reader_seek(&self->reader, INT64_MIN));
     for (size_t next = 0; self->reader.on_row;) {
-        while (next < self->logged.count && self->logged.items[next] < self->reader.id)
+        while (next < self->logged->count && self->logged->items[next] < self->reader.id)
             next++;
         sam_texts_clear(&self->row);
-        if (next == self->logged.count || self->logged.items[next] != self->reader.id)
+        if (next == self->logged->count || self->logged->items[next] != self->reader.id)
             SAM_TRY(sam_row_reader_collect(&self->reader, table->options.folding, true, &self->row,
                                            NULL));
         balance -= sam_texts_digest(&self->row);
@@ -51,22 +50,18 @@ static sam_status compare_digests(checker *self, bool *same) {
     return SAM_OK;
 }
 
-static sam_status verify(sam_table *table, sam_status (*compare)(checker *, bool *)) {
-    checker self = {.table = table, .reader = {.table = table}};
+static sam_status verify(checker self, sam_status (*compare)(checker *, bool *)) {
     bool same = false;
-    sam_status status = sam_snapshot_mark_logged(table, &self.logged);
-    if (!status)
-        status = compare(&self, &same);
-    sam_release(table->env, self.logged.items);
+    sam_status status = compare(&self, &same);
     sam_row_reader_close(&self.reader);
-    sam_texts_free(table->env, &self.row);
-    return status || same ? status : sam_table_stale(table);
+    sam_texts_free(self.table->env, &self.row);
+    return status || same ? status : sam_table_stale(self.table);
 }
 
-sam_status sam_verify_count(sam_table *table) {
-    return verify(table, compare_counts);
+sam_status sam_verify_count(sam_table *table, const sam_segments *segments, const sam_ids *logged) {
+    return verify((checker){table, segments, logged, .reader = {.table = table}}, compare_counts);
 }
 
-sam_status sam_verify_text(sam_table *table) {
-    return verify(table, compare_digests);
+sam_status sam_verify_text(sam_table *table, const sam_segments *segments, const sam_ids *logged) {
+    return verify((checker){table, segments, logged, .reader = {.table = table}}, compare_digests);
 }

@@ -2,7 +2,6 @@
 
 #include "index/snapshot.h"
 #include "index/sync.h"
-#include "index/verify.h"
 
 enum { FEW_CHANGES = 100000 };
 
@@ -13,7 +12,7 @@ sam_status sam_integrity_check(sam_table *table) {
     SAM_TRY(sam_table_enter(table));
     sam_snapshot_forget(table);
     SAM_TRY(sam_snapshot_refresh(table));
-    return table->snapshot->doubt == SAM_DOUBT_TEXT ? SAM_OK : sam_verify_text(table);
+    return table->snapshot->doubt == SAM_DOUBT_TEXT ? SAM_OK : sam_snapshot_verify(table);
 }
 
 /* The watch trigger's command. Running it has already brought the table into the transaction. */
