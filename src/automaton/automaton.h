@@ -12,7 +12,7 @@
 
 #include "text/texts.h"
 
-/* Opaque outside its form. Two states are the same if their fields are. */
+/* Opaque outside its form, unless that is `ranged`. Two states are the same if their fields are. */
 typedef struct {
     uint32_t low, high;
 } sam_state;
@@ -74,6 +74,10 @@ struct sam_automaton {
     sam_state start;
     uint32_t value_count, prefix_count;
     bool consecutive; /* known to have only column 0, no flags, and ids that count up by one */
+    /* A state is a range [low, high) of the prefix order, and `step`, `transitions`, `count` and
+     * `places` take any such range. The empty prefixes are [0, value_count), in order of value. */
+    bool ranged;
+    uint32_t place_cost; /* about how dear it is to list one place, where 1 is the cheapest form */
     uint64_t state_count, transition_count;
     uint64_t built_bytes; /* its size without the tables made on demand */
     sam_status fault;

@@ -195,6 +195,7 @@ sam_status sam_online_build(sam_env *env, const sam_texts *texts, sam_automaton 
     self->texts = texts;
     self->base = (sam_automaton){.form = &online_form,
                                  .env = env,
+                                 .place_cost = 1,
                                  .value_count = (uint32_t)texts->values.count,
                                  .prefix_count = sam_texts_places(texts)};
     sam_status status = add_values(self);

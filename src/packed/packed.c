@@ -304,7 +304,11 @@ static sam_status create(sam_env *env, const sam_texts *texts, sam_pages pages,
     packed *self = sam_allocate_zeroed(env, 1, sizeof *self);
     if (!self)
         return SAM_NOMEM;
-    self->base = (sam_automaton){.form = &packed_form, .env = env, .built_bytes = sizeof *self};
+    self->base = (sam_automaton){.form = &packed_form,
+                                 .env = env,
+                                 .ranged = true,
+                                 .place_cost = 1,
+                                 .built_bytes = sizeof *self};
     sam_status status = texts ? pack_in_memory(self, texts) : read_header(self, pages);
     if (status)
         destroy(&self->base);
