@@ -30,10 +30,9 @@ sam_function_state *sam_function_state_new(sam_connection *connection) {
     sam_function_state *functions = sqlite3_malloc(sizeof *functions);
     if (!functions)
         return NULL;
-    *functions = (sam_function_state){.connection = connection,
-                                      .references = 1,
-                                      .text_cache = {.connection = connection},
-                                      .handles = {.text_cache = &functions->text_cache}};
+    *functions = (sam_function_state){
+        .connection = connection, .references = 1, .text_cache = {.connection = connection}};
+    sam_handles_init(&functions->handles, &functions->text_cache);
     connection->references++;
     return functions;
 }

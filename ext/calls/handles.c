@@ -1,33 +1,14 @@
 #include "calls/handles.h"
 
-#include "base/hash.h"
 #include "base/sort.h"
 #include "index/snapshot.h"
 #include "query/cursor.h"
 
-/* Auxiliary data under a negative number is shared by all of a statement's calls and freed when it
- * ends, which SQLite's own JSON functions rely on. */
-enum { SCOPE_KEY = -0x73616D };
-
 /* Groups' text is kept beyond the cache's limit by this much before the oldest expire. */
 enum { SPARE_GROUP_BYTES = 256 << 20 };
 
-enum { MAGIC, SERIAL, SECRET, CHECK = SECRET + 2, HANDLE_WORDS };
-#define HANDLE_MAGIC 0x00646E6168736D73U
-
-struct sam_scope {
-    sam_handles *handles;
-    unsigned references;
-    bool ended;
-    sam_handle *tables;
-};
-
 static sam_connection *connection_of(const sam_handles *handles) {
     return handles->text_cache->connection;
-}
-
-void sam_handles_free(sam_handles *handles) {
-    sqlite3_free(handles->live.items);
 }
 
 static uint64_t group_bytes(const sam_handle *handle) {
@@ -36,8 +17,9 @@ static uint64_t group_bytes(const sam_handle *handle) {
                : 0;
 }
 
-static void set_recent(sam_handles *handles, sam_cached_text *group) {
+static void set_recent(sam_handles *handles, const sam_handle *handle, sam_cached_text *group) {
     sam_cached_text *before = handles->recent;
+    handles->recent_handle = handle;
     if (before == group)
         return;
     if (group)
@@ -46,31 +28,59 @@ static void set_recent(sam_handles *handles, sam_cached_text *group) {
     sam_cached_text_unpin(before);
 }
 
-void sam_handle_release(sam_handle *handle) {
-    if (!handle || --handle->references > 0)
-        return;
-    sam_handles *handles = handle->handles;
-    if (handles->recent == handle->group || handles->recent == handle->group_as_text)
-        set_recent(handles, NULL);
-    sam_cached_text_let_go(handle->group);
-    sam_cached_text_let_go(handle->group_as_text);
+static void close_table(sam_handle *handle) {
+    sqlite3_stmt *keeper = handle->keeper;
     sam_cached_text_unpin(handle->whole);
     if (handle->table)
         sam_pending_unpin(&handle->table->snapshot->pending);
-    sqlite3_finalize(handle->keeper);
-    sqlite3_free(handle->path);
-    sqlite3_free(handle);
+    handle->whole = NULL;
+    handle->table = NULL;
+    handle->keeper = NULL;
+    sqlite3_finalize(keeper);
+}
+
+/* Lets go of whatever a handle no longer needs. */
+static void settle(sam_handle *handle) {
+    sam_handles *handles = handle->handles;
+    if (handle->users > 0 || (handle->run && !sam_run_is_idle(handle->run)))
+        return;
+    bool expired = !handle->run;
+    close_table(handle);
+    if (expired) {
+        if (handles->recent_handle == handle)
+            set_recent(handles, NULL, NULL);
+        sam_cached_text_let_go(handle->group);
+        sam_cached_text_let_go(handle->group_as_text);
+        sqlite3_free(handle->schema);
+        sqlite3_free(handle->name);
+        sqlite3_free(handle);
+    }
     sam_cache_trim(&connection_of(handles)->cache);
 }
 
-/* Expires a scope's handles, and then the oldest groups until their text fits in `bytes`. */
-static void expire(sam_handles *handles, const sam_scope *scope, uint64_t bytes) {
+void sam_handle_release(sam_handle *handle) {
+    if (!handle)
+        return;
+    handle->users--;
+    settle(handle);
+}
+
+/* Expires a run's handles, and the oldest groups, or `only_idle` ones, until all fit in `bytes`. */
+static void expire(sam_handles *handles, const sam_run *run, uint64_t bytes, bool only_idle) {
     size_t kept = 0;
+    for (sam_handle **link = &handles->tables; *link;) {
+        if ((*link)->run == run)
+            *link = (*link)->next_table;
+        else
+            link = &(*link)->next_table;
+    }
     for (size_t i = 0; i < handles->live.count; i++) {
         sam_handle *handle = handles->live.items[i].handle;
-        if (handle->scope == scope || (handle->group && handles->group_bytes > bytes)) {
+        if (handle->run == run || (handle->group && handles->group_bytes > bytes &&
+                                   (!only_idle || sam_run_is_idle(handle->run)))) {
             handles->group_bytes -= group_bytes(handle);
-            sam_handle_release(handle);
+            handle->run = NULL;
+            settle(handle);
         } else {
             handles->live.items[kept++] = handles->live.items[i];
         }
@@ -78,86 +88,97 @@ static void expire(sam_handles *handles, const sam_scope *scope, uint64_t bytes)
     handles->live.count = kept;
 }
 
-void sam_scope_release(sam_scope *scope) {
-    if (scope && --scope->references == 0)
-        sqlite3_free(scope);
-}
-
-static void end_scope(void *data) {
-    sam_scope *scope = data;
-    scope->ended = true;
-    expire(scope->handles, scope, UINT64_MAX);
-    sam_scope_release(scope);
-}
-
-sam_status sam_scope_of(sam_handles *handles, sqlite3_context *context, sam_scope **out) {
-    if (!sqlite3_get_auxdata(context, SCOPE_KEY)) {
-        sam_scope *scope = sqlite3_malloc(sizeof *scope);
-        if (!scope)
-            return SAM_NOMEM;
-        *scope = (sam_scope){.handles = handles, .references = 1};
-        sqlite3_set_auxdata(context, SCOPE_KEY, scope, end_scope); /* ends it at once if it fails */
+/* The statement may have ended, and sam may not be called again for a long time. */
+static void fall_idle(sam_handles *handles, const sam_run *run) {
+    uint64_t heap = (uint64_t)sqlite3_soft_heap_limit64(-1);
+    if (handles->recent_handle && handles->recent_handle->run == run)
+        set_recent(handles, NULL, NULL);
+    if (heap > 0 && handles->group_bytes > heap / 4)
+        expire(handles, NULL, heap / 8, true);
+    for (sam_handle *table = handles->tables; table;) {
+        bool closing = table->run == run && table->keeper && table->users == 0;
+        if (closing)
+            close_table(table); /* which ends a statement, and so may change the list */
+        table = closing ? handles->tables : table->next_table;
     }
-    *out = sqlite3_get_auxdata(context, SCOPE_KEY);
-    if (!*out)
-        return SAM_NOMEM;
-    (*out)->references++;
-    return SAM_OK;
+    sam_cache_trim(&connection_of(handles)->cache);
 }
 
-static uint64_t check_of(const uint64_t *words) {
-    return sam_hash(words, CHECK * sizeof *words, 0);
+static void listen_to_run(void *handles, const sam_run *run, bool over) {
+    if (over)
+        expire(handles, run, UINT64_MAX, false);
+    else
+        fall_idle(handles, run);
 }
 
-static void return_serial(sam_handles *handles, int64_t serial, sqlite3_context *context) {
-    if (!handles->secret[0] && !handles->secret[1])
-        sqlite3_randomness(sizeof handles->secret, handles->secret);
-    uint64_t words[HANDLE_WORDS] = {HANDLE_MAGIC, (uint64_t)serial, handles->secret[0],
-                                    handles->secret[1]};
-    words[CHECK] = check_of(words);
-    sqlite3_result_blob(context, words, sizeof words, SQLITE_TRANSIENT);
+void sam_handles_init(sam_handles *handles, sam_text_cache *text_cache) {
+    *handles = (sam_handles){.text_cache = text_cache};
+    text_cache->connection->runs.listen = listen_to_run;
+    text_cache->connection->runs.listener = handles;
+}
+
+void sam_handles_free(sam_handles *handles) {
+    connection_of(handles)->runs.listen = NULL;
+    while (handles->live.count > 0)
+        expire(handles, handles->live.items[0].handle->run, UINT64_MAX, false);
+    sqlite3_free(handles->live.items);
 }
 
 /* The list owns the new handle. */
-static sam_status new_handle(sam_handles *handles, sam_scope *scope, sam_handle **out) {
+static sam_status new_handle(sam_handles *handles, const sam_run *run, sam_handle **out) {
     sam_connection *connection = connection_of(handles);
     SAM_TRY(SAM_RESERVE(&connection->env, &handles->live, handles->live.count + 1));
     sam_handle *handle = sqlite3_malloc(sizeof *handle);
     if (!handle)
         return SAM_NOMEM;
-    *handle = (sam_handle){.handles = handles,
-                           .serial = (int64_t)sam_new_serial(connection),
-                           .references = 1,
-                           .scope = scope};
+    *handle =
+        (sam_handle){.handles = handles, .serial = (int64_t)sam_new_serial(connection), .run = run};
     handles->live.items[handles->live.count++] = (sam_handle_slot){handle->serial, handle};
     *out = handle;
     return SAM_OK;
 }
 
-sam_status sam_return_group(sam_handles *handles, sam_scope *scope, sam_cached_text *group,
-                            sqlite3_context *context) {
+static sam_status return_serial(sam_handles *handles, sam_run *run, int64_t serial,
+                                sqlite3_context *context) {
+    return sam_return_value_of_run(connection_of(handles), context, run, SAM_SOURCE_VALUE,
+                                   (sam_text){(const uint8_t *)&serial, sizeof serial});
+}
+
+static sam_status return_group_of_run(sam_handles *handles, sam_run *run, sam_cached_text *group,
+                                      sqlite3_context *context) {
     uint64_t limit = connection_of(handles)->cache.limit + SPARE_GROUP_BYTES;
-    sam_handle *handle = NULL;
+    sam_handle *handle;
+    if (!group)
+        return return_serial(handles, run, 0, context);
     if (handles->group_bytes > limit)
-        expire(handles, NULL, limit / 2);
-    if (scope && !scope->ended) {
-        SAM_TRY(new_handle(handles, scope, &handle));
-        handle->group = group;
-        group->holds++;
-        handles->group_bytes += group_bytes(handle);
-    }
-    return_serial(handles, handle ? handle->serial : 0, context);
-    return SAM_OK;
+        expire(handles, NULL, limit / 2, false);
+    SAM_TRY(new_handle(handles, run, &handle));
+    handle->group = group;
+    group->holds++;
+    handles->group_bytes += group_bytes(handle);
+    return return_serial(handles, run, handle->serial, context);
+}
+
+sam_status sam_return_group(sam_handles *handles, sam_cached_text *group,
+                            sqlite3_context *context) {
+    sam_run *run;
+    SAM_TRY(sam_run_enter(&connection_of(handles)->runs, NULL, &run));
+    sam_status status = return_group_of_run(handles, run, group, context);
+    sam_run_drop_anchor(run);
+    return status;
 }
 
 /* Asking by SQL finds the name as SQLite would, and connects the table if need be. */
-static sam_status find_table(sam_handle *handle, const char *name) {
+static sam_status find_table(sam_handle *handle) {
+    const char *name = handle->name;
     sam_connection *connection = connection_of(handle->handles);
     sam_table *table = NULL;
     bool has_row = false;
     sam_status status =
-        sam_sql_prepare(connection, &handle->keeper, "SELECT 1 FROM %s AS t WHERE t.\"%w\" = ?",
-                        handle->path, name);
+        sam_sql_prepare(connection, &handle->keeper,
+                        handle->schema ? "SELECT 1 FROM \"%w\".\"%w\" AS t WHERE t.\"%w\" = ?"
+                                       : "SELECT 1 FROM \"%w\" AS t WHERE t.\"%w\" = ?",
+                        handle->schema ? handle->schema : name, name, name);
     if (status == SAM_HOST && connection->error_code == SQLITE_ERROR &&
         strncmp(connection->error, "no such column", 14) == 0)
         status = SAM_OK;
@@ -182,74 +203,77 @@ static sam_status find_table(sam_handle *handle, const char *name) {
     return SAM_OK;
 }
 
-static sam_status open_table(sam_scope *scope, char *path, const char *name, sam_handle **out) {
-    for (*out = scope->tables; *out; *out = (*out)->next_table) {
-        if (strcmp((*out)->path, path) == 0) {
-            sqlite3_free(path);
-            return SAM_OK;
-        }
-    }
-    sam_status status = new_handle(scope->handles, scope, out);
+/* Adds a user, and opens a table that is closed. */
+static sam_status use(sam_handle *handle) {
+    handle->users++;
+    sam_status status = handle->name && !handle->table ? find_table(handle) : SAM_OK;
     if (status) {
-        sqlite3_free(path);
-        return status;
+        close_table(handle);
+        sam_handle_release(handle);
     }
-    (*out)->path = path;
-    SAM_TRY(find_table(*out, name));
-    (*out)->next_table = scope->tables;
-    scope->tables = *out;
+    return status;
+}
+
+static bool is_same_name(const char *left, const char *right) {
+    return left && right ? strcmp(left, right) == 0 : left == right;
+}
+
+static sam_status table_of_run(sam_handles *handles, const sam_run *run, const char *schema,
+                               const char *name, sam_handle **out) {
+    for (*out = handles->tables; *out; *out = (*out)->next_table)
+        if ((*out)->run == run && is_same_name((*out)->name, name) &&
+            is_same_name((*out)->schema, schema))
+            return SAM_OK;
+    SAM_TRY(new_handle(handles, run, out));
+    sam_handle *handle = *out;
+    handle->name = sqlite3_mprintf("%s", name);
+    handle->schema = schema ? sqlite3_mprintf("%s", schema) : NULL;
+    if (!handle->name || (schema && !handle->schema))
+        return SAM_NOMEM;
+    handle->next_table = handles->tables;
+    handles->tables = handle;
     return SAM_OK;
+}
+
+static sam_status return_table_of_run(sam_handles *handles, sam_run *run, const char *schema,
+                                      const char *name, sqlite3_context *context) {
+    sam_handle *handle;
+    SAM_TRY(table_of_run(handles, run, schema, name, &handle));
+    SAM_TRY(use(handle));
+    sam_handle_release(handle);
+    /* SQLite may overwrite the result on each row. This anchor keeps the table open in between. */
+    if (!sqlite3_get_auxdata(context, 0)) {
+        sam_run_anchor(run);
+        sqlite3_set_auxdata(context, 0, run, sam_run_drop_anchor);
+    }
+    return return_serial(handles, run, handle->serial, context);
 }
 
 sam_status sam_return_table(sam_handles *handles, const char *schema, const char *name,
                             sqlite3_context *context) {
-    sam_scope *scope;
-    sam_handle *handle;
-    SAM_TRY(sam_scope_of(handles, context, &scope));
-    char *path =
-        schema ? sqlite3_mprintf("\"%w\".\"%w\"", schema, name) : sqlite3_mprintf("\"%w\"", name);
-    sam_status status = path ? open_table(scope, path, name, &handle) : SAM_NOMEM;
-    sam_scope_release(scope);
-    if (!status)
-        return_serial(handles, handle->serial, context);
+    sam_run *run;
+    SAM_TRY(sam_run_enter(&connection_of(handles)->runs, context, &run));
+    sam_status status = return_table_of_run(handles, run, schema, name, context);
+    sam_run_drop_anchor(run);
     return status;
 }
 
-static bool read_handle(sqlite3_value *value, uint64_t *words) {
-    size_t size = HANDLE_WORDS * sizeof *words;
-    if (sqlite3_value_type(value) != SQLITE_BLOB || (size_t)sqlite3_value_bytes(value) != size)
-        return false;
-    const void *bytes = sqlite3_value_blob(value);
-    if (!bytes)
-        return false;
-    memcpy(words, bytes, size);
-    return words[MAGIC] == HANDLE_MAGIC && words[CHECK] == check_of(words);
-}
-
-bool sam_is_handle(sqlite3_value *value) {
-    uint64_t words[HANDLE_WORDS];
-    return read_handle(value, words);
-}
-
 sam_status sam_handle_open(sam_handles *handles, sqlite3_value *value, sam_handle **out) {
-    uint64_t words[HANDLE_WORDS];
+    sam_text payload;
+    int64_t serial = -1;
     *out = NULL;
-    if (read_handle(value, words) &&
-        memcmp(&words[SECRET], handles->secret, sizeof handles->secret) == 0) {
-        size_t slot = SAM_LOWER_BOUND(&handles->live, (int64_t)words[SERIAL]);
-        if (words[SERIAL] == 0)
-            return SAM_OK;
-        if (slot < handles->live.count &&
-            handles->live.items[slot].serial == (int64_t)words[SERIAL]) {
-            *out = handles->live.items[slot].handle;
-            (*out)->references++;
-            return SAM_OK;
-        }
-    }
-    return SAM_FAIL(
-        connection_of(handles), SQLITE_ERROR,
-        "the handle has expired; call sam_group or sam_table in the statement that uses it, "
-        "and if that statement makes many large groups, raise cache_bytes");
+    SAM_TRY(sam_statement_value_payload(connection_of(handles), value, &payload));
+    if (payload.size == sizeof serial)
+        memcpy(&serial, payload.bytes, sizeof serial);
+    if (serial == 0)
+        return SAM_OK;
+    size_t slot = SAM_LOWER_BOUND(&handles->live, serial);
+    if (slot == handles->live.count || handles->live.items[slot].serial != serial)
+        return sam_value_expired(connection_of(handles), SAM_SOURCE_VALUE);
+    sam_handle *handle = handles->live.items[slot].handle;
+    SAM_TRY(use(handle));
+    *out = handle;
+    return SAM_OK;
 }
 
 static sam_status make_text_twin(sam_handle *handle) {
@@ -273,6 +297,6 @@ sam_status sam_handle_group(sam_handle *handle, bool as_text, sam_cached_text **
         SAM_TRY(make_text_twin(handle));
     *out = twin ? handle->group_as_text : handle->group;
     sam_cached_text_pin(*out);
-    set_recent(handle->handles, *out);
+    set_recent(handle->handles, handle, *out);
     return SAM_OK;
 }

@@ -1,28 +1,28 @@
-/* Handles: the values that sam_group and sam_table return.
+/* Handles: the statement values that sam_group and sam_table return, and what they stand for.
  *
- * Pointer values do not survive a CTE, so a handle is a small BLOB: a serial number, this
- * connection's random secret and a check. It lasts as long as the statement that made it. So data
- * is not taken for one by chance, and one that was stored is an error. */
+ * The payload is a serial number. A group's text is kept until its run is over. A table is held
+ * open, with its read lock, only while the run is anchored or a function is using it, and is found
+ * again by name if a copy of the handle turns up later. */
 #ifndef SAM_EXT_CALLS_HANDLES_H
 #define SAM_EXT_CALLS_HANDLES_H
 
 #include "calls/text_cache.h"
+#include "host/statement_value.h"
 #include "table/table.h"
 
 typedef struct sam_handles sam_handles;
-typedef struct sam_scope sam_scope;
 
 typedef struct sam_handle {
     sam_handles *handles;
     int64_t serial;
-    unsigned references;
-    sam_scope *scope;
+    unsigned users;
+    const sam_run *run; /* NULL once it has expired */
     /* A group's: */
     sam_cached_text *group, *group_as_text;
     /* A table's: */
-    sam_table *table;
+    char *schema, *name;    /* as they were asked for; the schema may be NULL */
+    sam_table *table;       /* NULL while it is closed */
     sqlite3_stmt *keeper;   /* see SAM_TABLE_POINTER */
-    char *path;             /* its quoted name, as it was asked for */
     sam_cached_text *whole; /* pinned, once a question has needed it */
     struct sam_handle *next_table;
 } sam_handle;
@@ -32,30 +32,29 @@ typedef struct {
     sam_handle *handle;
 } sam_handle_slot;
 
-/* All of one connection's. It starts zeroed but for the text_cache. */
+/* All of one connection's. */
 struct sam_handles {
     sam_text_cache *text_cache;
-    uint64_t secret[2];
     SAM_VECTOR(sam_handle_slot) live;
+    sam_handle *tables; /* those of the live that stand for tables */
     uint64_t group_bytes;
     bool finding_table; /* what is being tried could be a view that asks again */
-    sam_cached_text
-        *recent; /* the group asked about last, pinned so that it outlasts a small cache */
+    /* The group asked about last, pinned so that it outlasts a small cache, and its handle. */
+    sam_cached_text *recent;
+    const sam_handle *recent_handle;
 };
 
+void sam_handles_init(sam_handles *handles, sam_text_cache *text_cache);
 void sam_handles_free(sam_handles *handles);
 
-/* The running statement's scope. The caller releases it. */
-sam_status sam_scope_of(sam_handles *handles, sqlite3_context *context, sam_scope **out);
-void sam_scope_release(sam_scope *scope);
-
-/* Each makes a handle the function's result. A NULL `scope` is for the group of no rows. */
-sam_status sam_return_group(sam_handles *handles, sam_scope *scope, sam_cached_text *group,
-                            sqlite3_context *context);
+/* Each makes a handle the function's result. A NULL `group` is the group of no rows. */
+sam_status sam_return_group(sam_handles *handles, sam_cached_text *group, sqlite3_context *context);
 sam_status sam_return_table(sam_handles *handles, const char *schema, const char *name,
                             sqlite3_context *context);
 
-bool sam_is_handle(sqlite3_value *value);
+static inline bool sam_is_handle(sqlite3_value *value) {
+    return sam_value_kind_of(value) == SAM_SOURCE_VALUE;
+}
 
 /* Gives a reference to what a handle stands for, NULL for the group of no rows. */
 sam_status sam_handle_open(sam_handles *handles, sqlite3_value *value, sam_handle **out);

@@ -170,6 +170,7 @@ sam_status sam_text_cache_add(sam_text_cache *text_cache, const char *kind, uint
         sam_texts_free(env, texts);
         return SAM_NOMEM;
     }
+    sam_runs_sweep(&text_cache->connection->runs);
     sam_cache_shrink(&text_cache->connection->cache, sam_cache_budget(text_cache->connection));
     *cached = (sam_cached_text){
         .entry = {.evict = evict, .kind = kind, .characters = texts->totals.symbols, .pins = 1},

@@ -42,6 +42,7 @@ static sam_status config(sam_call *call) {
         if (value < 0)
             return SAM_FAIL(connection, SQLITE_ERROR, "cache_bytes must be 0 or more");
         connection->cache.limit = (uint64_t)value;
+        sam_runs_sweep(&connection->runs);
         sam_cache_trim(&connection->cache);
     } else if (is_key(key, "threads")) {
         value = sam_call_integer(call, 1, sam_thread_limit(connection));
@@ -72,6 +73,7 @@ typedef SAM_VECTOR(sam_entry) entries;
 
 static sam_status cache_start(sam_rows *rows) {
     const sam_entry *ring = &rows->call.functions->connection->cache.ring;
+    sam_runs_sweep(&rows->call.functions->connection->runs);
     for (const sam_entry *entry = ring->older; entry != ring; entry = entry->older)
         SAM_TRY(SAM_PUSH(rows->call.env, (entries *)rows->state, *entry));
     return SAM_OK;

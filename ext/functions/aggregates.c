@@ -13,14 +13,12 @@ typedef struct {
 } aggregate;
 
 typedef struct {
-    sam_scope *scope;
     sam_texts texts;
     bool has_text, unordered, failed;
 } group;
 
-static sam_status add_to_group(sam_function_state *functions, sqlite3_context *context, group *self,
-                               int count, sqlite3_value **values) {
-    sam_connection *connection = functions->connection;
+static sam_status add_to_group(sam_connection *connection, group *self, int count,
+                               sqlite3_value **values) {
     size_t rows = self->texts.values.count;
     sam_label label = {.id = (int64_t)rows + 1};
     sam_text text;
@@ -29,13 +27,16 @@ static sam_status add_to_group(sam_function_state *functions, sqlite3_context *c
                         "wrong number of arguments; call it as sam_group(x [, id])");
     if (sqlite3_value_type(values[0]) == SQLITE_NULL)
         return SAM_OK;
-    if (sam_is_handle(values[0]))
-        return SAM_FAIL(connection, SQLITE_ERROR,
-                        "x must be a text or a BLOB, not a handle from sam_group or sam_table");
+    sam_value_kind kind = sam_value_kind_of(values[0]);
+    if (kind != SAM_PLAIN_VALUE)
+        return SAM_FAIL(connection, SQLITE_ERROR, "x must be a text or a BLOB, not a %s",
+                        kind == SAM_SOURCE_VALUE
+                            ? "handle from sam_group or sam_table"
+                            : "pattern from sam_query, sam_fuzzy or sam_regexp");
     if (count == 2 && !sam_value_integer(values[1], &label.id))
         return SAM_FAIL(connection, SQLITE_ERROR, "id must be an integer");
-    if (!self->scope)
-        SAM_TRY(sam_scope_of(&functions->handles, context, &self->scope));
+    if (rows == 0) /* earlier statements' groups make room for this one */
+        sam_runs_sweep(&connection->runs);
     self->has_text |= sqlite3_value_type(values[0]) != SQLITE_BLOB;
     self->unordered |= rows > 0 && label.id < self->texts.values.items[rows - 1].label.id;
     SAM_TRY(sam_value_text(values[0], &text));
@@ -44,7 +45,8 @@ static sam_status add_to_group(sam_function_state *functions, sqlite3_context *c
 
 static sam_status group_step(sam_function_state *functions, sqlite3_context *context, void *state,
                              int count, sqlite3_value **values) {
-    sam_status status = add_to_group(functions, context, state, count, values);
+    sam_status status = add_to_group(functions->connection, state, count, values);
+    (void)context;
     ((group *)state)->failed |= status != SAM_OK;
     return status;
 }
@@ -59,7 +61,7 @@ static sam_status return_group(sam_function_state *functions, sqlite3_context *c
         texts = recast;
     }
     SAM_TRY(sam_text_cache_keep(&functions->text_cache, "group", texts, &cached));
-    sam_status status = sam_return_group(&functions->handles, self->scope, cached, context);
+    sam_status status = sam_return_group(&functions->handles, cached, context);
     sam_cached_text_unpin(cached);
     return status;
 }
@@ -67,13 +69,12 @@ static sam_status return_group(sam_function_state *functions, sqlite3_context *c
 static sam_status group_finish(sam_function_state *functions, sqlite3_context *context,
                                void *state) {
     group *self = state;
-    if (!self || !self->scope)
-        return sam_return_group(&functions->handles, NULL, NULL, context);
+    if (!self || (self->texts.values.count == 0 && !self->failed))
+        return sam_return_group(&functions->handles, NULL, context);
     sam_texts recast = {0};
     sam_status status = self->failed ? SAM_OK : return_group(functions, context, self, &recast);
     sam_texts_free(&functions->connection->env, &recast);
     sam_texts_free(&functions->connection->env, &self->texts);
-    sam_scope_release(self->scope);
     return status;
 }
 

@@ -35,6 +35,7 @@ static bool affordable(void *host, uint64_t size) {
     if (size < 1 << 20 || (size <= MAX_WORK_BYTES && sam_within_heap_limit(size)))
         return true;
     if (size <= MAX_WORK_BYTES) {
+        sam_runs_sweep(&connection->runs);
         sam_cache_shrink(&connection->cache, 0);
         if (sam_within_heap_limit(size))
             return true;
@@ -58,6 +59,7 @@ sam_connection *sam_connection_new(sqlite3 *db) {
                                    .references = 1,
                                    .env = {resize, release, affordable, interrupted, connection,
                                            sam_cpu_features(), 0, sam_worker_run_halves}};
+    connection->runs = (sam_runs){.db = db, .env = &connection->env};
     sam_cache_init(&connection->cache, DEFAULT_CACHE_BYTES);
     return connection;
 }
@@ -66,6 +68,7 @@ void sam_connection_release(void *connection) {
     sam_connection *self = connection;
     if (--self->references > 0)
         return;
+    sam_runs_free(&self->runs);
     sqlite3_free(self->error);
     sqlite3_free(self);
 }

@@ -7,7 +7,7 @@
 
 #include "base/env.h"
 #include "host/cache.h"
-#include "host/host.h"
+#include "host/run.h"
 
 typedef void (*sam_sql_function)(sqlite3_context *, int, sqlite3_value **);
 
@@ -16,6 +16,8 @@ typedef struct {
     unsigned references; /* one for each registration */
     sam_env env;
     sam_cache cache;
+    sam_runs runs;
+    uint64_t secret[2];   /* see host/statement_value.h */
     int threads;          /* 0 until it is set or first asked for */
     bool threads_allowed; /* known to be, by the host */
     bool progress;

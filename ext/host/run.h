@@ -1,0 +1,46 @@
+/* Runs: what lasts for as long as the statement that called a function goes on running.
+ *
+ * SQLite tells a function neither which statement calls it nor when that ends, so both are worked
+ * out. Whatever SQLite must destroy by the end of the statement, such as a function's result, can
+ * be an anchor, and while a run has an anchor it surely goes on. A run with none is idle: copies of
+ * its results may still wait in a sorter. It is over once the statements that were executing when
+ * it began have been reset, which is noticed only when somebody asks.
+ *
+ * So a run may seem to last longer than it did. Locks must go when it falls idle. */
+#ifndef SAM_EXT_HOST_RUN_H
+#define SAM_EXT_HOST_RUN_H
+
+#include "base/env.h"
+#include "host/host.h"
+
+typedef struct sam_run sam_run;
+
+/* All of one connection's. It starts zeroed but for `db` and `env`. */
+typedef struct {
+    sqlite3 *db;
+    sam_env *env;
+    sam_run *newest;
+    uint64_t last_serial;
+    /* Told when a run falls idle, and again when it is `over`. */
+    void (*listen)(void *listener, const sam_run *run, bool over);
+    void *listener;
+} sam_runs;
+
+void sam_runs_free(sam_runs *runs);
+
+/* Forgets the runs that are over. */
+void sam_runs_sweep(sam_runs *runs);
+
+/* Whether the run with this serial goes on. */
+bool sam_runs_include(sam_runs *runs, uint64_t serial);
+
+/* Gives the calling statement's run, with one more anchor. A scalar function passes its context as
+ * `caller`, and is then answered at once for as long as the run is anchored. Others pass NULL. */
+sam_status sam_run_enter(sam_runs *runs, const sqlite3_context *caller, sam_run **out);
+
+void sam_run_anchor(sam_run *run);
+void sam_run_drop_anchor(void *run);
+bool sam_run_is_idle(const sam_run *run);
+uint64_t sam_run_serial(const sam_run *run);
+
+#endif
