@@ -5,6 +5,7 @@
 
 enum {
     MANIFEST_ID = 1,
+    STAMP_SEED = 1,
     HEAD_WORDS = 2, /* the options' signature and the next number */
     RECORD_WORDS = 22,
     WORD = sizeof(uint64_t)
@@ -96,7 +97,7 @@ static sam_status take_manifest(sam_text block, void *context) {
         return SAM_CORRUPT;
     size_t count = block.size / WORD / RECORD_WORDS;
     SAM_TRY(SAM_RESERVE(self->table->env, &manifest->records, count));
-    manifest->stamp = sam_hash(block.bytes, block.size, SAM_FORMAT_VERSION);
+    manifest->stamp = sam_hash(block.bytes, block.size, STAMP_SEED);
     manifest->next_number = sam_load_word(block.bytes + WORD);
     load_words(manifest->records.items, block.bytes + (size_t)HEAD_WORDS * WORD,
                count * RECORD_WORDS);
@@ -124,7 +125,7 @@ sam_status sam_manifest_write(sam_table *table, const sam_manifest *manifest) {
     sam_store_word(bytes, sam_options_signature(&table->options));
     sam_store_word(bytes + WORD, manifest->next_number);
     store_words(bytes + (size_t)HEAD_WORDS * WORD, manifest->records.items, words - HEAD_WORDS);
-    sam_store_word(stamp, sam_hash(bytes, words * WORD, SAM_FORMAT_VERSION));
+    sam_store_word(stamp, sam_hash(bytes, words * WORD, STAMP_SEED));
     sam_status status = bind_block(table, statement, 1, (sam_text){stamp, WORD});
     if (!status)
         status = run_with_block(table, statement, (sam_text){bytes, words * WORD});

@@ -9,6 +9,7 @@
 #include "packed/image.h"
 #include "table/table.h"
 
+/* The newest format. Every older one is read too. */
 enum { SAM_FORMAT_VERSION = 1 };
 
 /* One segment in the manifest. It is stored as these words, in this order. */
@@ -29,6 +30,7 @@ typedef struct {
 typedef struct {
     uint64_t stamp; /* a hash of the rest: equal stamps mean equal indexes */
     uint64_t next_number;
+    uint32_t format; /* that new segments are written in; it is not part of the stored manifest */
     SAM_VECTOR(sam_record) records;
 } sam_manifest;
 

@@ -39,6 +39,7 @@ typedef struct {
     /* If there is one, it may be given the values that hold some of the places instead. */
     sam_status (*values)(void *context, const uint32_t *values, size_t count);
     void *context;
+    bool only_ends; /* places that do not end a value may be left out */
 } sam_place_visitor;
 
 typedef struct sam_automaton sam_automaton;
@@ -56,6 +57,10 @@ typedef struct {
     /* (p) How many places the state has, and which. */
     uint32_t (*count)(sam_automaton *, sam_state state);
     sam_status (*places)(sam_automaton *, sam_state state, const sam_place_visitor *visitor);
+    /* How many values are in the state's ready list, or 0 if it has none. */
+    uint32_t (*listed)(sam_automaton *, sam_state state);
+    /* Of a state with a list: keeps the ascending `values` that are in it, and returns how many. */
+    size_t (*keep_listed)(sam_automaton *, sam_state state, uint32_t *values, size_t count);
     /* (p) The index of the value that each place is in. */
     void (*values_at)(sam_automaton *, const uint32_t *places, size_t count, uint32_t *values);
     /* A value's label. `name` is quicker, and may leave out the start and the length. */

@@ -135,6 +135,12 @@ static sam_status places(sam_automaton *automaton, sam_state state,
     return SAM_OK;
 }
 
+static uint32_t listed(sam_automaton *automaton, sam_state state) {
+    (void)automaton;
+    (void)state;
+    return 0;
+}
+
 static void values_at(sam_automaton *automaton, const uint32_t *at, size_t size, uint32_t *values) {
     for (size_t i = 0; i < size; i++)
         values[i] = ((online *)automaton)->value_at[at[i]];
@@ -163,8 +169,19 @@ static void destroy(sam_automaton *automaton) {
     sam_release(automaton->env, self);
 }
 
-static const sam_form online_form = {prepare,   step,     follow_link, transitions, count, places,
-                                     values_at, label_of, label_of,    prefixes,    bytes, destroy};
+static const sam_form online_form = {.prepare = prepare,
+                                     .step = step,
+                                     .link = follow_link,
+                                     .transitions = transitions,
+                                     .count = count,
+                                     .places = places,
+                                     .listed = listed,
+                                     .values_at = values_at,
+                                     .name = label_of,
+                                     .label = label_of,
+                                     .prefixes = prefixes,
+                                     .bytes = bytes,
+                                     .destroy = destroy};
 
 static sam_status add_values(online *self) {
     sam_env *env = self->base.env;

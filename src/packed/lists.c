@@ -50,3 +50,42 @@ sam_status sam_list_visit(sam_env *env, const sam_image *image, sam_list list,
     }
     return visited == list.size ? SAM_OK : SAM_CORRUPT;
 }
+
+static size_t keep_in_bitmap(const sam_image *image, sam_list list, uint32_t *values,
+                             size_t count) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t value = values[kept] = values[i];
+        kept += sam_image_word(image, list.start + value / 64) >> value % 64 & 1;
+    }
+    return kept;
+}
+
+size_t sam_list_keep(const sam_image *image, sam_list list, uint32_t *values, size_t count) {
+    uint32_t width = sam_list_low_width(list);
+    if (width == 0)
+        return keep_in_bitmap(image, list, values, count);
+    uint32_t words = sam_list_bitmap_words(list);
+    uint32_t passed = 0; /* entries of the list */
+    size_t kept = 0;
+    size_t next = 0;
+    for (uint32_t word = 0; word < words && next < count; word++) {
+        uint64_t ones = sam_image_word(image, list.start + word);
+        uint32_t index = passed;
+        passed += sam_popcount(ones, image->popcount);
+        /* No entry's high bits are more than the zeros up to the end of its word. */
+        for (; ones && next < count && values[next] >> width <= word * 64 + 64 - passed;
+             ones &= ones - 1, index++) {
+            uint32_t high = word * 64 + sam_lowest_bit(ones) - index;
+            if (high < values[next] >> width)
+                continue;
+            uint32_t value =
+                high << width | sam_image_field(image, list.start + words, index, width);
+            while (next < count && values[next] < value)
+                next++;
+            while (next < count && values[next] == value)
+                values[kept++] = values[next++];
+        }
+    }
+    return kept;
+}

@@ -57,6 +57,9 @@ static inline bool sam_lists_find(const sam_image *image, const sam_lists *lists
 sam_status sam_list_visit(sam_env *env, const sam_image *image, sam_list list,
                           const sam_place_visitor *visitor);
 
+/* Keeps those of the ascending `values` that are in the list, and returns how many. */
+size_t sam_list_keep(const sam_image *image, sam_list list, uint32_t *values, size_t count);
+
 typedef struct {
     int64_t key;
     sam_state range;

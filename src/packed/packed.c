@@ -10,6 +10,9 @@
 /* Up to here the lengths fit the processor's caches unpacked, and links are then twice as quick. */
 enum { MAX_UNPACKED_LENGTHS = 1 << 22 };
 
+/* What the reader itself counts for. It is fixed, since users may have indexed sam_info's bytes. */
+enum { READER_BYTES = 936 };
+
 typedef struct {
     sam_automaton base;
     sam_image image;
@@ -140,7 +143,7 @@ static sam_status collect_group(collector *found, const sam_transition *group, s
         SAM_TRY(
             SAM_RESERVE(self->base.env, &found->ranges,
                         SAM_MIN(2 * (unfinished[0].high - unfinished[0].low) + SAM_RADIX, 4096)));
-    if (found->depth < SAM_SAMPLE_RATE - 1)
+    if (found->depth < SAM_SAMPLE_RATE - 1 && !found->visitor->only_ends)
         SAM_TRY(sam_wavelet_successors(self->base.env, image, &self->wavelet, unfinished, going_on,
                                        &found->ranges));
     for (size_t i = 0; i < with_samples; i++)
@@ -170,6 +173,22 @@ static sam_status places(sam_automaton *automaton, sam_state state,
     sam_status status = collect(&found, state);
     sam_release(automaton->env, found.ranges.items);
     return status;
+}
+
+static uint32_t listed(sam_automaton *automaton, sam_state state) {
+    const packed *self = (packed *)automaton;
+    sam_list list;
+    return sam_lists_find(&self->image, &self->lists, state, &list) ? list.size : 0;
+}
+
+static size_t keep_listed(sam_automaton *automaton, sam_state state, uint32_t *values,
+                          size_t size) {
+    const packed *self = (packed *)automaton;
+    sam_list list;
+    if (sam_lists_find(&self->image, &self->lists, state, &list))
+        return sam_list_keep(&self->image, list, values, size);
+    sam_image_reject(&self->image);
+    return 0;
 }
 
 static void values_at(sam_automaton *automaton, const uint32_t *at, size_t size, uint32_t *values) {
@@ -239,8 +258,20 @@ static void destroy(sam_automaton *automaton) {
     sam_release(automaton->env, self);
 }
 
-static const sam_form packed_form = {prepare,   step,    follow_link, transitions, count, places,
-                                     values_at, name_of, label_of,    prefixes,    bytes, destroy};
+static const sam_form packed_form = {.prepare = prepare,
+                                     .step = step,
+                                     .link = follow_link,
+                                     .transitions = transitions,
+                                     .count = count,
+                                     .places = places,
+                                     .listed = listed,
+                                     .keep_listed = keep_listed,
+                                     .values_at = values_at,
+                                     .name = name_of,
+                                     .label = label_of,
+                                     .prefixes = prefixes,
+                                     .bytes = bytes,
+                                     .destroy = destroy};
 
 static sam_status read_header(packed *self, sam_pages pages) {
     sam_automaton *base = &self->base;
@@ -308,7 +339,7 @@ static sam_status create(sam_env *env, const sam_texts *texts, sam_pages pages,
                                  .env = env,
                                  .ranged = true,
                                  .place_cost = 1,
-                                 .built_bytes = sizeof *self};
+                                 .built_bytes = READER_BYTES};
     sam_status status = texts ? pack_in_memory(self, texts) : read_header(self, pages);
     if (status)
         destroy(&self->base);

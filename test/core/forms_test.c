@@ -60,6 +60,31 @@ static bool lists_agree(const pair *self) {
     return true;
 }
 
+/* A ready list holds the values just listed, and picks them out of every few values. */
+static bool same_ready_list(pair *self, sam_state twin) {
+    const sam_ids *expected = &self->online_list;
+    uint32_t size = self->packed->form->listed(self->packed, twin);
+    REQUIRE(size == 0 || size == expected->count);
+    for (uint32_t stride = 1; size > 0 && stride < 400; stride *= 7) {
+        uint32_t values[SAM_BATCH];
+        size_t count = 0;
+        for (uint32_t value = twin.low % self->packed->value_count;
+             value < self->packed->value_count && count < SAM_BATCH; value += stride)
+            values[count++] = value;
+        int64_t first = values[0];
+        int64_t last = values[count - 1];
+        size_t kept = self->packed->form->keep_listed(self->packed, twin, values, count);
+        size_t seen = 0;
+        for (size_t i = 0; i < expected->count; i++) {
+            int64_t value = expected->items[i];
+            if (value >= first && value <= last && (value - first) % stride == 0)
+                REQUIRE(seen < kept && values[seen++] == value);
+        }
+        REQUIRE(seen == kept);
+    }
+    return true;
+}
+
 static bool same_occurrences(pair *self, uint32_t number) {
     sam_state state = sam_numbered_state(number);
     REQUIRE(list_ends(self->online, &self->texts, state, &self->online_list));
@@ -67,7 +92,7 @@ static bool same_occurrences(pair *self, uint32_t number) {
     REQUIRE(lists_agree(self));
     REQUIRE(list_values(self->online, state, &self->online_list));
     REQUIRE(list_values(self->packed, self->twins[number], &self->packed_list));
-    return lists_agree(self);
+    return lists_agree(self) && same_ready_list(self, self->twins[number]);
 }
 
 /* Listing every state's occurrences is quadratic, so a large automaton lists those of its shortest
