@@ -180,3 +180,8 @@ sam_status sam_longest_match(sam_env *env, sam_matches *matches, uint32_t start,
     }
     return SAM_OK;
 }
+
+void sam_locator_free(sam_env *env, sam_locator *locator) {
+    sam_release(env, locator->matchers.items);
+    *locator = (sam_locator){0};
+}

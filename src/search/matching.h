@@ -41,11 +41,12 @@ typedef struct {
 
 /* Finds where stretches first occur, as they are asked about from left to right. It goes on from
  * the last where they overlap, so all of them together cost no more than one pass. It starts
- * zeroed; the caller releases `matchers`, and empties it if the source changes. */
+ * zeroed; the caller frees it, which zeroes it again, when it is done or the source changes. */
 typedef struct {
     SAM_VECTOR(sam_matcher) matchers;
-
 } sam_locator;
+
+void sam_locator_free(sam_env *env, sam_locator *locator);
 
 /* The stretch is the bytes of `text` from `start` to `end`, and is the longest match ending there.
  */
