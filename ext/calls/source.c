@@ -209,7 +209,7 @@ void sam_source_close(sam_source *source) {
 
 sam_status sam_source_position(sam_source *source, sam_hit hit, int64_t *position) {
     *position = (int64_t)hit.position + 1;
-    if (!(source->folding & SAM_FOLD_DIACRITICS))
+    if (sam_keeps_positions(source->folding))
         return SAM_OK;
     if (!source->reader.on_row || source->measured.id != hit.id ||
         source->measured.column != hit.column) {
@@ -226,7 +226,7 @@ sam_status sam_source_position(sam_source *source, sam_hit hit, int64_t *positio
         SAM_TRY(sam_ruler_set(source->table->env, &source->ruler, text, SAM_UTF8, source->folding));
         source->measured = hit;
     }
-    *position = (int64_t)sam_ruler_at_symbol(&source->ruler, hit.position).character + 1;
+    *position = (int64_t)sam_ruler_character(&source->ruler, hit.position) + 1;
     return SAM_OK;
 }
 

@@ -36,7 +36,7 @@ typedef struct {
     sam_value slot;
     sam_part part;
     sam_part *only_part;
-    /* For positions in a table that drops accents: */
+    /* For positions in a table whose folding moves them: */
     sam_row_reader reader;
     sam_ruler ruler;
     sam_hit measured;

@@ -8,9 +8,8 @@ enum { TEXT = 1, START, LENGTH, MIN_LENGTH = START };
 static sam_status match_text(const sam_call *call, sam_text text, bool with_counts,
                              sam_ruler *ruler, sam_bytes *folded, sam_matches *matches) {
     unsigned folding = call->source.folding;
-    SAM_TRY(sam_ruler_set(call->env, ruler, text, call->encoding, folding));
-    if (folding)
-        SAM_TRY(sam_fold(call->env, text, folding, folded));
+    SAM_TRY(
+        sam_ruler_fold(call->env, ruler, text, call->encoding, folding, folding ? folded : NULL));
     return sam_match(&call->source.corpus, folding ? sam_text_of(folded) : text, with_counts,
                      matches);
 }
@@ -20,6 +19,7 @@ typedef struct {
     sam_bytes folded;
     sam_matches matches;
     uint32_t symbol; /* the one that the row's stretch ends with */
+    uint32_t passed; /* for sam_matching: the symbols of this character and those before it */
     /* For sam_overlaps: */
     sam_ruler folded_ruler;
     sam_locator locator;
@@ -46,6 +46,18 @@ static void substr_range(int64_t start, int64_t length, int64_t size, int64_t *f
     *to = SAM_MAX(0, SAM_MIN(start + SAM_MAX(length, 0), size));
 }
 
+static sam_status longest_in(const sam_call *call, sam_text text) {
+    matched self = {0};
+    sam_stretch best;
+    sam_status status = match_text(call, text, false, &self.ruler, &self.folded, &self.matches);
+    if (!status)
+        status = sam_longest_match(call->env, &self.matches, 0, self.matches.size, &best);
+    if (!status)
+        sam_return_text(call, sam_ruler_slice(&self.ruler, best.start, best.length));
+    free_matched(call->env, &self);
+    return status;
+}
+
 static sam_status return_longest(const sam_call *call, const sam_ruler *ruler,
                                  sam_matches *matches) {
     int64_t from;
@@ -53,12 +65,18 @@ static sam_status return_longest(const sam_call *call, const sam_ruler *ruler,
     sam_stretch best;
     substr_range(sam_call_integer(call, START, 1), sam_call_integer(call, LENGTH, INT64_MAX),
                  ruler->end.character, &from, &to);
-    SAM_TRY(sam_longest_match(call->env, matches,
-                              sam_ruler_at_character(ruler, (uint32_t)from).symbol,
-                              sam_ruler_at_character(ruler, (uint32_t)to).symbol, &best));
+    sam_offset first = sam_ruler_at_character(ruler, (uint32_t)from);
+    sam_offset last = sam_ruler_at_character(ruler, (uint32_t)to);
+    sam_text range = sam_slice(ruler->text, sam_ruler_byte_at(ruler, (uint32_t)from),
+                               sam_ruler_byte_at(ruler, (uint32_t)to));
+    /* Part of a cluster normalizes to something else: half of a syllable is another syllable. */
+    if (call->source.folding & SAM_FOLD_NORMALIZE &&
+        (first.character > from || last.character > to))
+        return longest_in(call, range);
+    SAM_TRY(sam_longest_match(call->env, matches, first.symbol, last.symbol, &best));
     sam_text text = sam_ruler_slice(ruler, best.start, best.length);
     /* The range may end between a letter and its accents. */
-    const uint8_t *end = ruler->text.bytes + sam_ruler_byte_at(ruler, (uint32_t)to);
+    const uint8_t *end = range.bytes + range.size;
     if (text.size > 0 && text.bytes + text.size > end)
         text.size = (size_t)(end - text.bytes);
     sam_return_text(call, text);
@@ -88,15 +106,7 @@ static sam_status longest_in_range(sam_call *call) {
 }
 
 static sam_status longest_common(sam_call *call) {
-    if (call->count > START)
-        return longest_in_range(call);
-    matched self = {0};
-    sam_status status =
-        match_text(call, call->texts[TEXT], false, &self.ruler, &self.folded, &self.matches);
-    if (!status)
-        status = return_longest(call, &self.ruler, &self.matches);
-    free_matched(call->env, &self);
-    return status;
+    return call->count > START ? longest_in_range(call) : longest_in(call, call->texts[TEXT]);
 }
 
 static sam_status start_matched(sam_rows *rows, int count_column) {
@@ -119,11 +129,12 @@ static sam_status matching_start(sam_rows *rows) {
     return start_matched(rows, MATCHING_COUNT);
 }
 
+/* A character's stretch ends with its cluster's last symbol, or if it vanishes, the one before. */
 static sam_status matching_next(sam_rows *rows, bool *found) {
     matched *self = rows->state;
     *found = rows->row < self->ruler.end.character;
-    if (*found && rows->row > 0)
-        self->symbol += sam_ruler_character(&self->ruler, self->symbol + 1) <= rows->row;
+    while (*found && sam_ruler_character(&self->ruler, self->passed) <= rows->row)
+        self->symbol = self->passed++;
     return SAM_OK;
 }
 
@@ -131,10 +142,10 @@ static sam_status matching_column(sam_rows *rows, int column) {
     const matched *self = rows->state;
     if (column == POS)
         return sam_return_integer(rows, rows->row + 1);
+    if (self->passed == 0 || self->matches.lengths[self->symbol] == 0)
+        return sam_return_integer(rows, 0);
     if (column == MATCHING_COUNT)
         return sam_return_integer(rows, self->matches.counts[self->symbol]);
-    if (self->matches.lengths[self->symbol] == 0)
-        return sam_return_integer(rows, 0);
     return sam_return_integer(rows, rows->row + 1 -
                                         sam_ruler_character(&self->ruler, start_symbol(self)));
 }
@@ -160,7 +171,9 @@ static sam_status overlaps_start(sam_rows *rows) {
 }
 
 static uint32_t stretch_characters(const matched *self) {
-    return sam_ruler_character(&self->ruler, self->symbol + 1) -
+    if (self->matches.lengths[self->symbol] == 0)
+        return 0;
+    return sam_ruler_character_after(&self->ruler, self->symbol) -
            sam_ruler_character(&self->ruler, start_symbol(self));
 }
 

@@ -81,7 +81,7 @@ static sam_status repeats_next(sam_rows *rows, bool *found) {
         if (!self->state.branches)
             continue;
         sam_excerpt excerpt = {.length = self->state.longest.length};
-        if (source->folding & SAM_FOLD_DIACRITICS)
+        if (!sam_keeps_positions(source->folding))
             SAM_TRY(sam_excerpt_of(&source->whole, source->whole.stored, self->state.longest,
                                    &excerpt));
         self->length = excerpt.length;

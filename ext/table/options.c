@@ -13,6 +13,7 @@ typedef enum {
     CONTENT,
     CONTENT_ROWID,
     CASE_SENSITIVE,
+    NORMALIZE,
     REMOVE_DIACRITICS,
     AUTOSYNC,
     SEGMENT_SIZE,
@@ -20,7 +21,8 @@ typedef enum {
 } option;
 
 static const char *const option_names[OPTION_COUNT] = {
-    "content", "content_rowid", "case_sensitive", "remove_diacritics", "autosync", "segment_size"};
+    "content",           "content_rowid", "case_sensitive", "normalize",
+    "remove_diacritics", "autosync",      "segment_size"};
 
 typedef struct {
     sam_connection *connection;
@@ -81,7 +83,7 @@ static sam_status set_option(parser *self, const char *name, sam_token value) {
     return SAM_FAIL(
         self->connection, SQLITE_ERROR,
         "unknown option \"%w\"; the options are content, content_rowid, case_sensitive, "
-        "remove_diacritics, autosync and segment_size",
+        "normalize, remove_diacritics, autosync and segment_size",
         name);
 }
 
@@ -114,14 +116,27 @@ static sam_status read_number(const parser *self, option which, long least, long
                     option_names[which], least, most == 1 ? "or" : "to", most, text);
 }
 
+static sam_status read_folding(const parser *self, unsigned *folding) {
+    static const unsigned by_level[] = {0, SAM_FOLD_DIACRITICS, SAM_FOLD_MARKS};
+    long case_sensitive = 0;
+    long level = 0;
+    SAM_TRY(read_number(self, CASE_SENSITIVE, 0, 1, &case_sensitive));
+    SAM_TRY(read_number(self, REMOVE_DIACRITICS, 0, 2, &level));
+    long normalize = level == 2;
+    SAM_TRY(read_number(self, NORMALIZE, 0, 1, &normalize));
+    if (level == 2 && !normalize)
+        return SAM_FAIL(self->connection, SQLITE_ERROR,
+                        "option remove_diacritics=2 includes normalize=1; leave out normalize=0");
+    *folding = (case_sensitive ? 0U : SAM_FOLD_CASE) | (normalize ? SAM_FOLD_NORMALIZE : 0U) |
+               by_level[level];
+    return SAM_OK;
+}
+
 static sam_status settle(parser *self) {
     sam_options *out = self->out;
-    long case_sensitive = 0;
-    long remove_diacritics = 0;
     long autosync = 0;
     long segment_size = DEFAULT_SEGMENT_SIZE;
-    SAM_TRY(read_number(self, CASE_SENSITIVE, 0, 1, &case_sensitive));
-    SAM_TRY(read_number(self, REMOVE_DIACRITICS, 0, 1, &remove_diacritics));
+    SAM_TRY(read_folding(self, &out->folding));
     SAM_TRY(read_number(self, AUTOSYNC, 0, 1, &autosync));
     SAM_TRY(read_number(self, SEGMENT_SIZE, MIN_SEGMENT_SIZE, MAX_SEGMENT_SIZE, &segment_size));
     if (out->column_count == 0)
@@ -138,8 +153,6 @@ static sam_status settle(parser *self) {
     out->content = self->values[CONTENT];
     out->content_rowid = self->values[CONTENT_ROWID];
     self->values[CONTENT] = self->values[CONTENT_ROWID] = NULL;
-    out->folding =
-        (case_sensitive ? 0U : SAM_FOLD_CASE) | (remove_diacritics ? SAM_FOLD_DIACRITICS : 0U);
     out->autosync = autosync || !out->content;
     out->segment_size = (uint32_t)segment_size;
     return SAM_OK;

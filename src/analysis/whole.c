@@ -13,11 +13,10 @@ sam_status sam_excerpt_of(const sam_whole *whole, sam_spelling *spelling, sam_su
     /* The NUL after each value makes symbols of the whole text count as unpadded places do. */
     uint32_t end =
         whole->texts->values.items[value].label.start + substring.place - out->label.start;
-    sam_offset from = sam_ruler_at_symbol(ruler, end - substring.length);
-    sam_offset to = sam_ruler_at_symbol(ruler, end);
-    out->text = sam_slice(ruler->text, from.byte, to.byte);
-    out->position = from.character - texts->values.items[value].label.start;
-    out->length = to.character - from.character;
+    sam_extent extent = sam_ruler_extent(ruler, end - substring.length, substring.length);
+    out->text = sam_slice(ruler->text, extent.from.byte, extent.to.byte);
+    out->position = extent.from.character - texts->values.items[value].label.start;
+    out->length = extent.to.character - extent.from.character;
     return SAM_OK;
 }
 

@@ -1,23 +1,67 @@
-/* Folding: the spelling in which a table compares UTF-8 text. All Unicode data is utf8proc's.
+/* Folding: the spelling in which a table compares UTF-8 text.
  *
- * A character folds to exactly one symbol, except that with SAM_FOLD_DIACRITICS the combining
- * accents after a Latin letter belong to that letter's symbol. Stray bytes stay as they are. */
+ * Text folds a cluster at a time. A cluster is a stretch of characters that folds the same alone as
+ * in its place, and most are one character that folds to one symbol. The others are irregular:
+ *
+ *   with SAM_FOLD_DIACRITICS  a Latin letter and the accents after it
+ *   with SAM_FOLD_NORMALIZE   any character and its combining marks, the jamo of a syllable, a run
+ *                             of white space, a character that expands (`ß`), or some that vanish
+ *
+ * Stray bytes stay as they are. They and NUL never share a cluster with what follows. */
 #ifndef SAM_TEXT_FOLD_H
 #define SAM_TEXT_FOLD_H
 
 #include "text/symbol.h"
 
-enum { SAM_FOLD_CASE = 1, SAM_FOLD_DIACRITICS = 2 };
+/* A folding is a set of these. They are part of a stored index's signature. */
+enum {
+    SAM_FOLD_CASE = 1,
+    SAM_FOLD_DIACRITICS = 2, /* remove_diacritics=1 */
+    SAM_FOLD_NORMALIZE = 4,
+    SAM_FOLD_MARKS = 8, /* remove_diacritics=2; only with SAM_FOLD_NORMALIZE */
+    SAM_FOLD_ALL = 15
+};
 
-/* Appends the folded text to `out`. */
+/* Whether every character folds to one symbol, so that positions need no mapping back. */
+static inline bool sam_keeps_positions(unsigned folding) {
+    return folding <= SAM_FOLD_CASE;
+}
+
+/* Appends the folded text to `out`. SAM_TOOBIG if it expands past SAM_MAX_LENGTH symbols. */
 sam_status sam_fold(sam_env *env, sam_text text, unsigned folding, sam_bytes *out);
 
-/* Moves `*at` past the characters that fold to one symbol, and returns how many they are. */
-uint32_t sam_skip_folded(sam_text text, size_t *at, unsigned folding);
+/* Is told of each irregular cluster, in order: its bytes, and how many symbols it folds to. */
+typedef struct {
+    sam_status (*visit)(void *context, size_t from, size_t to, size_t symbols);
+    void *context;
+} sam_cluster_visitor;
+
+/* As sam_fold. `visitor` may be NULL. */
+sam_status sam_fold_clusters(sam_env *env, sam_text text, unsigned folding, sam_bytes *out,
+                             const sam_cluster_visitor *visitor);
 
 /* The part of a literal that folds the same whatever stands around it. Any text that holds the
- * literal holds, once folded, the folding of this part. It may be empty. */
+ * literal's bytes holds, once folded, the folding of this part. It may be empty.
+ *
+ * If the part reaches the literal's start, a text that starts with the literal starts so once
+ * folded; and likewise at the end. */
 sam_text sam_stable_part(sam_text literal, unsigned folding);
+
+enum { SAM_MAX_EXPANSION = 18 }; /* U+FDFA, a whole Arabic phrase */
+
+typedef struct {
+    uint32_t symbols[SAM_MAX_EXPANSION]; /* what it folds to alone */
+    uint32_t count;
+    bool joins; /* it may share a cluster with the character before it */
+    bool open;  /* a character that joins it may change its symbols */
+} sam_folded_character;
+
+sam_folded_character sam_fold_character(uint32_t symbol, unsigned folding);
+
+/* The one symbol that a character folds to. SAM_NO_SYMBOL if it folds to none or several, or may
+ * join the character before it, unless as white space does. What follows may turn the symbol into
+ * another, but never into ASCII. */
+uint32_t sam_fold_alone(uint32_t symbol, unsigned folding);
 
 /* Whether SAM_FOLD_DIACRITICS drops this symbol after a Latin letter. */
 bool sam_is_accent(uint32_t symbol);

@@ -1,50 +1,66 @@
 /* Converts between the three ways to measure a text: bytes, characters, and symbols once folded.
  *
- * A ruler borrows its text. Setting it takes one pass; each look-up then takes constant time, or a
- * binary search from a character. A zeroed ruler is ready to be set, and may be set again. */
+ * Characters and symbols keep step except in the irregular clusters of fold.h, which the ruler
+ * lists. A cluster is never split: `s` in `Maß` stands for the whole `ß`.
+ *
+ * A ruler borrows its text. Setting it takes one pass; each look-up then takes a binary search of
+ * that list. A zeroed ruler is ready to be set, and may be set again. */
 #ifndef SAM_TEXT_RULER_H
 #define SAM_TEXT_RULER_H
 
 #include "text/symbol.h"
 
-/* How much of the text lies before one boundary between symbols. */
+/* How much of the text lies before one boundary between clusters. */
 typedef struct {
     uint32_t byte, character, symbol;
 } sam_offset;
 
+/* Where a cluster starts and ends. */
+typedef struct {
+    uint32_t characters[2], symbols[2];
+} sam_cluster;
+
 typedef struct {
     sam_text text;
-    unsigned folding;
     sam_offset end;
-    SAM_VECTOR(sam_offset) notches; /* none if every symbol is one byte */
+    sam_u32s notches; /* the byte of every 32nd character; none if each is one byte */
+    SAM_VECTOR(sam_cluster) irregular;
 } sam_ruler;
 
 sam_status sam_ruler_set(sam_env *env, sam_ruler *ruler, sam_text text, sam_encoding encoding,
                          unsigned folding);
-void sam_ruler_free(sam_env *env, sam_ruler *ruler);
 
-/* The first boundary with at least so many symbols, or characters, before it; else the end. */
+/* The same, and in the same pass appends the folded text to `folded`, which may be NULL if the
+ * folding keeps positions. */
+sam_status sam_ruler_fold(sam_env *env, sam_ruler *ruler, sam_text text, sam_encoding encoding,
+                          unsigned folding, sam_bytes *folded);
+
+void sam_ruler_free(sam_env *env, sam_ruler *ruler);
+uint64_t sam_ruler_bytes(const sam_ruler *ruler);
+
+/* The start of the cluster that a symbol comes from; else the end. */
 sam_offset sam_ruler_at_symbol(const sam_ruler *ruler, uint32_t symbol);
+
+/* The first boundary with at least so many characters before it; else the end. */
 sam_offset sam_ruler_at_character(const sam_ruler *ruler, uint32_t character);
 
-/* The characters before a symbol. */
-static inline uint32_t sam_ruler_character(const sam_ruler *ruler, uint32_t symbol) {
-    bool same = ruler->end.character == ruler->end.symbol;
-    return same ? symbol : sam_ruler_at_symbol(ruler, symbol).character;
-}
+/* The characters before the cluster that a symbol comes from, and up to its end. */
+uint32_t sam_ruler_character(const sam_ruler *ruler, uint32_t symbol);
+uint32_t sam_ruler_character_after(const sam_ruler *ruler, uint32_t symbol);
 
-/* The byte where a character starts, even inside a letter's run of accents. */
+/* The byte where a character starts, even inside a cluster. */
 size_t sam_ruler_byte_at(const sam_ruler *ruler, uint32_t character);
 
-/* A stretch of the text: whole characters. */
+/* A stretch of the text: whole clusters. */
 typedef struct {
     sam_offset from, to;
 } sam_extent;
 
-/* The characters that `length` symbols from `start` were folded from. */
+/* The characters that `length` symbols from `start` were folded from; none if `length` is 0. What
+ * vanishes before the first symbol's cluster or after the last's is left out. */
 sam_extent sam_ruler_extent(const sam_ruler *ruler, uint32_t start, uint32_t length);
 
-/* The stretch of the text that folds to `length` symbols from `start`. */
+/* The text of that extent. */
 sam_text sam_ruler_slice(const sam_ruler *ruler, uint32_t start, uint32_t length);
 
 #endif
