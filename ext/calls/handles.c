@@ -1,8 +1,10 @@
 #include "calls/handles.h"
 
 #include "base/sort.h"
+#include "host/reload.h"
 #include "index/snapshot.h"
 #include "query/cursor.h"
+#include "query/placeholders.h"
 
 /* Groups' text is kept beyond the cache's limit by this much before the oldest expire. */
 enum { SPARE_GROUP_BYTES = 256 << 20 };
@@ -200,6 +202,10 @@ static sam_status find_table(sam_handle *handle) {
                         name, name);
     handle->table = table;
     table->snapshot->pending.entry.pins++; /* or a long log would be read again for every call */
+    int trusted = 1;
+    sqlite3_db_config(connection->db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, -1, &trusted);
+    if (!trusted && !sam_is_writing(connection))
+        sam_reconnect_for_placeholders(connection);
     return SAM_OK;
 }
 

@@ -105,8 +105,6 @@ static const sam_rowset cache_rowset = {{.name = "sam_cache"},
                                         cache_column,
                                         cache_finish};
 
-/* sam_version is registered last of all, since the entry point takes it as the sign of a finished
- * load. */
 const sam_subject sam_admin_functions = {
     .scalars =
         {

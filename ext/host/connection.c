@@ -68,6 +68,8 @@ void sam_connection_release(void *connection) {
     sam_connection *self = connection;
     if (--self->references > 0)
         return;
+    if (self->free_queries)
+        self->free_queries(self->queries);
     sam_runs_free(&self->runs);
     sqlite3_free(self->error);
     sqlite3_free(self);

@@ -25,7 +25,10 @@ typedef struct {
     int error_code;
     char *error;
     uint64_t refused_bytes; /* what the work that was last refused would have needed */
-    bool match_unclaimed;   /* MATCH is still SQLite's placeholder */
+    bool placeholders_replaced, reconnected; /* see query/placeholders.h */
+    /* What query/ keeps between calls, made on first use, and how to free it. */
+    struct sam_query_state *queries;
+    void (*free_queries)(struct sam_query_state *);
     /* sam_contains, for a table to offer as a constraint. */
     sam_sql_function contains;
     void *contains_data;

@@ -24,9 +24,9 @@ struct sam_run {
     SAM_VECTOR(execution) executions; /* one of them called the function */
 };
 
-static sqlite3_stmt *next_busy(const sam_runs *runs, sqlite3_stmt *statement) {
+sqlite3_stmt *sam_next_busy_statement(sqlite3 *db, sqlite3_stmt *statement) {
     do
-        statement = sqlite3_next_stmt(runs->db, statement);
+        statement = sqlite3_next_stmt(db, statement);
     while (statement && !sqlite3_stmt_busy(statement));
     return statement;
 }
@@ -64,7 +64,7 @@ static bool has_execution(sam_run *run, sqlite3_stmt *statement) {
 }
 
 static bool is_executing(sam_run *run) {
-    for (sqlite3_stmt *busy = next_busy(run->runs, NULL); busy; busy = next_busy(run->runs, busy))
+    for (sqlite3_stmt *busy = NULL; (busy = sam_next_busy_statement(run->runs->db, busy));)
         if (has_execution(run, busy))
             return true;
     return false;
@@ -114,7 +114,7 @@ bool sam_runs_include(sam_runs *runs, uint64_t serial) {
  * all have one, the caller is working on its next, and could be any of them. */
 static sam_status note_executions(sam_run *run) {
     bool only_rowless = false;
-    for (sqlite3_stmt *busy = next_busy(run->runs, NULL); busy; busy = next_busy(run->runs, busy)) {
+    for (sqlite3_stmt *busy = NULL; (busy = sam_next_busy_statement(run->runs->db, busy));) {
         bool rowless = sqlite3_data_count(busy) == 0;
         if (rowless && !only_rowless)
             run->executions.count = 0;

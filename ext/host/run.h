@@ -26,6 +26,9 @@ typedef struct {
     void *listener;
 } sam_runs;
 
+/* As sqlite3_next_stmt, among those that have been stepped and not yet reset. */
+sqlite3_stmt *sam_next_busy_statement(sqlite3 *db, sqlite3_stmt *statement);
+
 void sam_runs_free(sam_runs *runs);
 
 /* Forgets the runs that are over. */

@@ -1,5 +1,6 @@
 #include "host/statement_value.h"
 
+#include "base/bits.h"
 #include "base/hash.h"
 
 #include <string.h>
@@ -7,9 +8,11 @@
 /* "smvalue", with the kind added to its first byte. */
 #define MAGIC 0x65756C61766D7300U
 
+enum { CHECKED_BYTES = 32 };
+
 typedef struct {
     uint64_t magic;
-    uint64_t check; /* of all that follows */
+    uint64_t check; /* of the size, and of what follows as far as CHECKED_BYTES */
     uint64_t secret[2];
     uint64_t run;
 } header;
@@ -23,7 +26,8 @@ typedef struct {
 
 static uint64_t check_of(const void *value, size_t size, uint64_t magic) {
     size_t start = offsetof(header, secret);
-    return sam_hash((const uint8_t *)value + start, size - start, magic);
+    return sam_hash((const uint8_t *)value + start, SAM_MIN(size - start, CHECKED_BYTES),
+                    magic + (size << 8));
 }
 
 static void destroy_original(void *value) {

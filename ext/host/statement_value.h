@@ -22,7 +22,8 @@ sam_status sam_return_statement_value(sam_connection *connection, sqlite3_contex
 sam_status sam_return_value_of_run(sam_connection *connection, sqlite3_context *context,
                                    sam_run *run, sam_value_kind kind, sam_text payload);
 
-/* Borrows the payload from the value. Fails unless the statement that made it is still running. */
+/* Borrows the payload from the value. Fails unless the statement that made it is still running.
+ * SQL can alter a copy of a value, so the payload must be read with care. */
 sam_status sam_statement_value_payload(sam_connection *connection, sqlite3_value *value,
                                        sam_text *payload);
 
