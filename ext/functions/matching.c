@@ -32,7 +32,7 @@ static void free_matched(sam_env *env, matched *self) {
     sam_ruler_free(env, &self->ruler);
     sam_ruler_free(env, &self->folded_ruler);
     sam_release(env, self->folded.items);
-    sam_release(env, self->locator.matchers.items);
+    sam_locator_free(env, &self->locator);
     sam_matches_free(env, &self->matches);
 }
 
@@ -196,7 +196,7 @@ static sam_status locate(sam_rows *rows, matched *self) {
     const sam_ruler *ruler = &self->folded_ruler;
     SAM_TRY(sam_source_resume(source));
     if (self->serial != source->serial)
-        self->locator.matchers.count = 0;
+        sam_locator_free(rows->call.env, &self->locator);
     self->serial = source->serial;
     SAM_TRY(sam_locate(&self->locator, &source->corpus, ruler->text,
                        sam_ruler_at_symbol(ruler, start_symbol(self)).byte,

@@ -27,8 +27,8 @@ proc oracle::model {rows type {folding {}}} {
 
 proc oracle::reading {S hex} {
     set stored [decode $hex [dict get $S type]]
-    lassign [fold $stored [dict get $S folding]] folded offsets
-    dict create stored $stored folded $folded offsets $offsets
+    lassign [fold $stored [dict get $S folding]] folded offsets ends
+    dict create stored $stored folded $folded offsets $offsets ends $ends
 }
 
 proc oracle::folded {S hex} {
@@ -71,7 +71,8 @@ proc oracle::offset {value index} {
 
 proc oracle::spelling {place} {
     lassign $place value from to
-    lrange [dict get $value stored] [offset $value $from] [offset $value $to]-1
+    if {$from == $to} return
+    lrange [dict get $value stored] [offset $value $from] [lindex [dict get $value ends] $to-1]-1
 }
 
 proc oracle::location {place} {
@@ -166,8 +167,8 @@ proc oracle::lcs {S t} {
     result $S [spelling [list [reading $S $t] $best_from $best_to]]
 }
 
-# SQLite's own substr picks the characters, from a BLOB of their indices. Accents that fold into a
-# letter before the range stay with that letter.
+# SQLite's own substr picks the characters, from a BLOB of their indices. Unless the table
+# normalizes, accents that fold into a letter before the range stay with that letter.
 proc oracle::lcs_of_range {S t args} {
     set text [reading $S $t]
     set indices ""
@@ -177,7 +178,8 @@ proc oracle::lcs_of_range {S t args} {
     set part {}
     foreach index [regexp -all -inline .. [db onecolumn "SELECT hex(substr(x'$indices', [join $args ,]))"]] {
         scan $index %x index
-        if {[llength $part] || $index in [dict get $text offsets]} {
+        if {[llength $part] || $index in [dict get $text offsets]
+            || "normalize" in [dict get $S folding]} {
             lappend part [lindex [dict get $text stored] $index]
         }
     }
@@ -188,13 +190,12 @@ proc oracle::matching {S t} {
     set text [reading $S $t]
     set folded [dict get $text folded]
     set rows {}
-    for {set last 0} {$last < [llength $folded]} {incr last} {
-        for {set from 0} {$from <= $last} {incr from} {
+    for {set at 0} {$at < [llength [dict get $text stored]]} {} {
+        set last [lsearch -integer -bisect [dict get $text offsets] $at]
+        for {lassign {0 0} from count} {$from <= $last} {incr from} {
             if {[set count [occurrences $S [lrange $folded $from $last]]]} break
         }
-        for {set at [offset $text $last]} {$at < [offset $text $last+1]} {} {
-            lappend rows [incr at] [expr {$count ? $at - [offset $text $from] : 0}] $count
-        }
+        lappend rows [incr at] [expr {$count ? $at - [offset $text $from] : 0}] $count
     }
     return $rows
 }
@@ -260,7 +261,7 @@ proc oracle::can_grow {neighbours} {
     expr {"" ni $neighbours && [llength [lsort -unique $neighbours]] == 1}
 }
 
-# Sorted by substring in hex.
+# Sorted by substring in hex, and then by the other columns: `s` and `ss` may both be spelled `ß`.
 proc oracle::repeats {S {min_length 1}} {
     set rows {}
     foreach string [substrings $S] {
@@ -273,7 +274,10 @@ proc oracle::repeats {S {min_length 1}} {
                 [rows_with $S $string] {*}[location [first_place $S $string]]
         }
     }
-    lsort -stride 7 $rows
+    foreach {index order} {6 -integer 5 -ascii 4 -integer 3 -integer 2 -integer 0 -ascii} {
+        set rows [lsort -stride 7 -index $index $order $rows]
+    }
+    return $rows
 }
 
 # The set of substrings

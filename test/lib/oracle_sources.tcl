@@ -16,6 +16,15 @@ namespace eval oracle {
             {65 C3A9 65CC81 61} {45 65 C389 45CC81 65CCA3CC81 E1BB87}
             {61 65 CC81 CCA3 E381AF} {41 61CC81 FF 00 F09F9880}
         }
+        normalize {
+            {73 53 C39F 66 EFAC81 69 C4B0} {61 20 0A C2A0 C2AD C2B4} {65 C3A9 CC81 CCA3 E2808D 00}
+            {E18492 E185A1 E186AB ED9598 ED959C} {E3818B EFBDB6 E38299 E382AC EFBE9E}
+            {61 C3 A9 C2AD EFB88F CC81} {CEB1 E1BEB3 CD85 CC81 CEB9 E29895 EFB88F}
+        }
+        marks {
+            {6F 65 C593 C3B8 CC81 C581} {D8A7 D8A3 D98E D980 EFBBBB 20} {D0B5 D191 D0B8 CC88 CC86}
+            {73 C39F 0D 20 C2AD CCA3 FF}
+        }
     }
 
     # `argument` is the type of the patterns. A source is read by byte if `type` is blob.
@@ -39,6 +48,9 @@ namespace eval oracle {
         table_folding_case   {make {table {title body} any} folding case}
         table_folding_marks  {make {table {title body} any} folding diacritics}
         table_folding_both   {make {table {title body} any} folding {case diacritics}}
+        table_normalized     {make {table {title body} any} folding {case normalize}}
+        table_keeping_case   {make {table {title body} any} folding {diacritics normalize}}
+        table_without_marks  {make {table {title body} any} folding {case normalize marks}}
     }
 }
 
@@ -114,8 +126,7 @@ proc oracle::table {columns history alphabet folding} {
     if {$history eq "any"} {
         set history [pick {one_segment many_segments all_pending changed changed_and_synced}]
     }
-    set options [list {*}$columns case_sensitive=[expr {"case" ni $folding}] \
-        remove_diacritics=[expr {"diacritics" in $folding}]]
+    set options [list {*}$columns {*}[options $folding]]
     if {$history ne "one_segment"} {
         lappend options segment_size=[pick {16 16 40}]
     }

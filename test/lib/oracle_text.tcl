@@ -17,6 +17,8 @@ namespace eval oracle {
     variable unaccented {0000C9 000045  0000E9 000065  001EC7 000065}
     variable latin {000041 000045 000061 000065 00007A}
     variable accents {000301 000323}
+
+    variable folding_program [file join [file dirname [file normalize [info script]]] folding.py]
 }
 
 proc oracle::code_point {hex} {
@@ -58,9 +60,51 @@ proc oracle::encode {symbols type} {
     return $hex
 }
 
-# Returns the folded symbols, and the offset in `symbols` at which each starts, then their number.
-# `folding` lists `case` and `diacritics`, or neither.
+# Puts a request to folding.py, which runs until the suite ends, and without any sanitizer.
+proc oracle::python {args} {
+    variable folding_program
+    variable python_pipe
+    if {![info exists python_pipe]} {
+        set python_pipe [open [list |env -u LD_PRELOAD python3 $folding_program 2>@stderr] r+]
+    }
+    puts $python_pipe [join $args]
+    flush $python_pipe
+    if {[gets $python_pipe answer] < 0} {
+        error "folding.py has stopped"
+    }
+    return $answer
+}
+
+# A folding lists any of `case`, `normalize`, and either `diacritics` or `marks`, which are
+# remove_diacritics=1 and 2. Returns case_sensitive and remove_diacritics.
+proc oracle::levels {folding} {
+    list [expr {"case" ni $folding}] [expr {"marks" in $folding ? 2 : "diacritics" in $folding}]
+}
+
+proc oracle::options {folding} {
+    lassign [levels $folding] case_sensitive remove_diacritics
+    list case_sensitive=$case_sensitive remove_diacritics=$remove_diacritics \
+        normalize=[expr {"normalize" in $folding}]
+}
+
+proc oracle::normalize {symbols folding} {
+    variable normalized
+    set request [list {*}[levels $folding] [encode $symbols text]]
+    if {![info exists normalized($request)]} {
+        set extents [python extents {*}$request]
+        set normalized($request) [list [decode [python fold {*}$request] text] \
+            [list {*}[lmap {start end} $extents {set start}] [llength $symbols]] \
+            [lmap {start end} $extents {set end}]]
+    }
+    return $normalized($request)
+}
+
+# Returns three lists: the folded symbols; the offset in `symbols` at which each starts, and then
+# the number of `symbols`; and the offset at which each ends.
 proc oracle::fold {symbols folding} {
+    if {"normalize" in $folding} {
+        return [normalize $symbols $folding]
+    }
     variable lower_case
     variable unaccented
     variable latin
@@ -79,7 +123,7 @@ proc oracle::fold {symbols folding} {
         lappend folded $symbol
         lappend offsets $offset
     }
-    list $folded [lappend offsets [llength $symbols]]
+    list $folded [lappend offsets [llength $symbols]] [lrange $offsets 1 end]
 }
 
 # How a result is written, so that its type is compared too.
