@@ -1,6 +1,7 @@
 #include "calls/handles.h"
 
 #include "base/sort.h"
+#include "calls/table_scope.h"
 #include "host/reload.h"
 #include "index/snapshot.h"
 #include "query/cursor.h"
@@ -176,11 +177,11 @@ static sam_status find_table(sam_handle *handle) {
     sam_connection *connection = connection_of(handle->handles);
     sam_table *table = NULL;
     bool has_row = false;
-    sam_status status =
-        sam_sql_prepare(connection, &handle->keeper,
-                        handle->schema ? "SELECT 1 FROM \"%w\".\"%w\" AS t WHERE t.\"%w\" = ?"
-                                       : "SELECT 1 FROM \"%w\" AS t WHERE t.\"%w\" = ?",
-                        handle->schema ? handle->schema : name, name, name);
+    const char *schema;
+    SAM_TRY(sam_table_scope(connection, handle->schema, name, &schema));
+    sam_status status = sam_sql_prepare(
+        connection, &handle->keeper, "SELECT 1 FROM %s%w%s\"%w\" AS t WHERE t.\"%w\" = ?",
+        schema ? "\"" : "", schema ? schema : "", schema ? "\"." : "", name, name);
     if (status == SAM_HOST && connection->error_code == SQLITE_ERROR &&
         strncmp(connection->error, "no such column", 14) == 0)
         status = SAM_OK;
@@ -202,9 +203,7 @@ static sam_status find_table(sam_handle *handle) {
                         name, name);
     handle->table = table;
     table->snapshot->pending.entry.pins++; /* or a long log would be read again for every call */
-    int trusted = 1;
-    sqlite3_db_config(connection->db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, -1, &trusted);
-    if (!trusted && !sam_is_writing(connection))
+    if (!sam_schema_is_trusted(connection) && !sam_is_writing(connection))
         sam_reconnect_for_placeholders(connection);
     return SAM_OK;
 }

@@ -1,12 +1,14 @@
 #include "calls/rowset.h"
 
 #include "base/bits.h"
+#include "base/hash.h"
 
 typedef struct {
     sqlite3_vtab base;
     sam_function_state *functions;
     const sam_rowset *rowset;
     int column_count; /* the parameters follow, as hidden columns */
+    bool splitting;   /* see best_index */
 } rowset_table;
 
 typedef struct {
@@ -14,7 +16,12 @@ typedef struct {
     sam_rows rows;
     sqlite3_value *arguments[SAM_MAX_PARAMETERS];
     bool started, at_end;
+    bool in_branch;      /* of an OR */
+    uint64_t rowid_base; /* for a call in a branch; 0 until it is needed */
 } rowset_cursor;
+
+/* A plan's number has a bit for each column that the query may read, and this. */
+enum { IN_BRANCH = 1 << 30 };
 
 static int connect(sqlite3 *db, void *data, int count, const char *const *arguments,
                    sqlite3_vtab **out, char **error) {
@@ -50,15 +57,22 @@ static int disconnect(sqlite3_vtab *vtab) {
     return SQLITE_OK;
 }
 
-/* A missing argument is reported by xFilter: SQLite also plans each side of an OR without any. */
+static bool gives_argument(const struct sqlite3_index_constraint *constraint) {
+    return constraint->op == SQLITE_INDEX_CONSTRAINT_EQ ||
+           constraint->op == SQLITE_INDEX_CONSTRAINT_IS;
+}
+
+/* A missing argument is reported only when the plan runs, since the branches of an OR may each give
+ * their own. SQLite then plans those, and tells their rows apart by rowid. It does not say that a
+ * plan is for a branch, so all that follow a plan with a missing argument are taken to be. */
 static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
-    const rowset_table *table = (rowset_table *)vtab;
+    rowset_table *table = (rowset_table *)vtab;
     int constraint_of[SAM_MAX_PARAMETERS] = {0};
     int given = 0;
     int offered = 0;
     for (int i = info->nConstraint - 1; i >= 0; i--) {
         int parameter = info->aConstraint[i].iColumn - table->column_count;
-        if (parameter < 0 || info->aConstraint[i].op != SQLITE_INDEX_CONSTRAINT_EQ)
+        if (parameter < 0 || !gives_argument(&info->aConstraint[i]))
             continue;
         offered |= 1 << parameter;
         if (info->aConstraint[i].usable) {
@@ -72,15 +86,20 @@ static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
     for (; given >> count & 1; count++)
         info->aConstraintUsage[constraint_of[count]] =
             (struct sqlite3_index_constraint_usage){count + 1, 1};
-    info->idxNum = (int)info->colUsed;
-    info->estimatedCost = count < table->rowset->signature.required ? 1e18 : 1000;
+    int used = (int)(info->colUsed & (IN_BRANCH - 1));
+    bool missing =
+        count < table->rowset->signature.required || used >> (table->column_count + count) != 0;
+    table->splitting |= missing;
+    info->idxNum = used | (table->splitting ? IN_BRANCH : 0);
+    info->estimatedCost = missing ? 1e18 : 1000;
     info->estimatedRows = 100;
     return SQLITE_OK;
 }
 
 static int open_cursor(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
-    const rowset_table *table = (rowset_table *)vtab;
+    rowset_table *table = (rowset_table *)vtab;
     sam_env *env = &table->functions->connection->env;
+    table->splitting = false; /* planning is over */
     rowset_cursor *cursor = sam_allocate_zeroed(env, 1, sizeof *cursor);
     void *state = sam_allocate(env, 1, table->rowset->state_size);
     if (!cursor || !state) {
@@ -143,7 +162,9 @@ static sam_status begin_call(rowset_cursor *cursor, int used, int count, sqlite3
     bool is_null;
     call->functions = table->functions;
     call->signature = &table->rowset->signature;
-    cursor->rows.used = (uint64_t)used;
+    cursor->rows.used = (uint64_t)(used & ~IN_BRANCH);
+    cursor->in_branch = used & IN_BRANCH;
+    cursor->rowid_base = 0;
     if (count < call->signature->required)
         return sam_call_misused(call, "an argument is missing");
     /* Texts must outlive this call. Numbers are read from the originals: newer hosts crash when
@@ -189,14 +210,36 @@ static int column(sqlite3_vtab_cursor *base, sqlite3_context *context, int index
     cursor->rows.call.context = context;
     if (index < table->column_count)
         return report(cursor, table->rowset->column(&cursor->rows, index));
-    if (cursor->arguments[index - table->column_count])
-        sqlite3_result_value(context, cursor->arguments[index - table->column_count]);
+    int parameter = index - table->column_count;
+    if (!cursor->arguments[parameter]) /* a NULL would make any condition on it quietly false */
+        return report(cursor,
+                      SAM_FAIL(table->functions->connection, SQLITE_ERROR,
+                               "sam_%s was not given; pass it as an argument, or set it with =",
+                               table->rowset->signature.parameters[parameter].name));
+    sqlite3_result_value(context, cursor->arguments[parameter]);
     return SQLITE_OK;
 }
 
+static sam_status hash_arguments(const rowset_cursor *cursor, uint64_t *hash) {
+    const sam_call *call = &cursor->rows.call;
+    for (int i = 0; i < call->count; i++) {
+        sam_text text = {(const uint8_t *)&call->integers[i], sizeof call->integers[i]};
+        bool is_blob = sqlite3_value_type(cursor->arguments[i]) == SQLITE_BLOB;
+        if (call->signature->parameters[i].type < SAM_INTEGER)
+            SAM_TRY(sam_value_text(cursor->arguments[i], &text));
+        *hash = sam_hash(text.bytes, text.size, *hash + is_blob);
+    }
+    return SAM_OK;
+}
+
+/* Rows count from 1, but in the branches of an OR from a hash of the arguments. */
 static int rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *out) {
-    *out = (sqlite3_int64)((rowset_cursor *)base)->rows.row + 1;
-    return SQLITE_OK;
+    rowset_cursor *cursor = (rowset_cursor *)base;
+    sam_status status = SAM_OK;
+    if (cursor->in_branch && cursor->rowid_base == 0)
+        status = hash_arguments(cursor, &cursor->rowid_base);
+    *out = (sqlite3_int64)(cursor->rowid_base >> 2) + (sqlite3_int64)cursor->rows.row + 1;
+    return report(cursor, status);
 }
 
 sam_status sam_return_hit(sam_rows *rows, sam_hit hit, int which) {

@@ -33,8 +33,8 @@ uint64_t sam_content_key(const sam_texts *texts) {
 static uint64_t made_bytes(const sam_cached_text *cached) {
     const sam_automaton *numbered = cached->numbered ? cached->numbered : cached->part.automaton;
     uint64_t bytes = sam_part_bytes(&cached->part) + sam_matches_bytes(&cached->matches) +
-                     SAM_VECTOR_BYTES(&cached->folded.ruler.notches) +
-                     SAM_VECTOR_BYTES(&cached->stored.ruler.notches);
+                     sam_ruler_bytes(&cached->folded.ruler) +
+                     sam_ruler_bytes(&cached->stored.ruler);
     if (cached->numbered)
         bytes += numbered->form->bytes(numbered);
     for (size_t i = 0; i < SAM_COUNT_OF(cached->paths); i++)

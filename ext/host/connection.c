@@ -83,6 +83,12 @@ int sam_thread_limit(sam_connection *connection) {
     return connection->threads;
 }
 
+bool sam_schema_is_trusted(const sam_connection *connection) {
+    int trusted = 0;
+    sqlite3_db_config(connection->db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, -1, &trusted);
+    return trusted;
+}
+
 void sam_set_error(sam_connection *connection, int code, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
@@ -128,9 +134,9 @@ static char *describe(const sam_connection *connection, sam_status status, const
     if (status == SAM_HOST && connection->error)
         return sqlite3_mprintf("%s: %s", who, connection->error);
     if (status == SAM_TOOBIG)
-        return sqlite3_mprintf(
-            "%s: a value has more than %d characters; split it into several rows", who,
-            SAM_MAX_LENGTH);
+        return sqlite3_mprintf("%s: a value has more than %d characters, as stored or once "
+                               "normalized; split it into several rows",
+                               who, SAM_MAX_LENGTH);
     if (status == SAM_NOMEM && connection->refused_bytes)
         return sqlite3_mprintf("%s: out of memory: this needs about %lld MiB, more than %s; use "
                                "less text, or for an index a smaller segment_size",

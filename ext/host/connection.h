@@ -40,6 +40,9 @@ void sam_connection_release(void *connection);
 
 int sam_thread_limit(sam_connection *connection);
 
+/* PRAGMA trusted_schema. */
+bool sam_schema_is_trusted(const sam_connection *connection);
+
 /* What the cache may grow to: cache_bytes, or half of SQLite's heap limit if that is less. */
 uint64_t sam_cache_budget(const sam_connection *connection);
 
