@@ -14,8 +14,8 @@
 BUILD ?= build
 CFLAGS ?= -O2 -g
 
-PACKAGES = gcc libc6-dev libsqlite3-dev libutf8proc-dev sqlite3 tcl libsqlite3-tcl \
-  graphviz python3 unicode-data
+PACKAGES = gcc libc6-dev libsqlite3-dev libutf8proc-dev libpcre2-dev sqlite3 tcl \
+  libsqlite3-tcl graphviz python3 unicode-data
 # In `make -j setup test`, nothing may be compiled before the setup is done.
 PREREQUISITES = $(filter setup,$(MAKECMDGOALS))
 
@@ -33,14 +33,31 @@ ifdef UTF8PROC_SOURCE
   UTF8PROC_NOTICE = $(UTF8PROC_SOURCE)/LICENSE.md
 endif
 
+# The same for PCRE2, from an unpacked release.
+ifdef PCRE2_SOURCE
+  PCRE2_UNUSED = dftables fuzzsupport jit_match jit_misc jit_test printint ucptables
+  PCRE2_NAMES = chartables $(filter-out chartables $(PCRE2_UNUSED), \
+    $(patsubst pcre2_%.c,%,$(notdir $(wildcard $(PCRE2_SOURCE)/src/pcre2_*.c))))
+  PCRE2_OBJECTS = $(PCRE2_NAMES:%=$(BUILD)/pcre2/%.o)
+  PCRE2_HEADERS = $(BUILD)/pcre2/pcre2.h $(BUILD)/pcre2/config.h
+  CORE_OBJECTS += $(PCRE2_OBJECTS)
+  PCRE2_CFLAGS = -isystem $(BUILD)/pcre2
+  PCRE2_LIBS =
+  PCRE2_NOTICE = $(firstword $(wildcard $(PCRE2_SOURCE)/LICENCE*))
+endif
+
 include ext/packages/platform.mk
+
+# The libraries that are linked in.
+BUNDLED_LIBS = $(UTF8PROC_LIBS) $(PCRE2_LIBS)
 
 LIBRARY = $(BUILD)/sam.$(SUFFIX)
 ARCHIVE = $(BUILD)/libsam.a
 
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes \
   -Wmissing-prototypes -Wcast-qual -Wvla -Wundef
-SAM_CFLAGS = -std=c11 $(THREADS) $(UTF8PROC_CFLAGS) $(PLATFORM_CFLAGS) -Isrc $(WARNINGS) -MMD -MP
+SAM_CFLAGS = -std=c11 $(THREADS) $(UTF8PROC_CFLAGS) $(PCRE2_CFLAGS) $(PLATFORM_CFLAGS) -Isrc \
+  $(WARNINGS) -MMD -MP
 
 all: $(LIBRARY)
 
@@ -55,7 +72,7 @@ clean:
 $(CORE_OBJECTS): SAM_CFLAGS += -fvisibility=hidden
 $(EXT_OBJECTS): SAM_CFLAGS += -fvisibility=hidden -Iext
 $(STATIC_OBJECTS): SAM_CFLAGS += -DSQLITE_CORE -Iext
-$(CORE_OBJECTS) $(EXT_OBJECTS) $(STATIC_OBJECTS): | $(PREREQUISITES)
+$(CORE_OBJECTS) $(EXT_OBJECTS) $(STATIC_OBJECTS): | $(PREREQUISITES) $(PCRE2_HEADERS)
 
 define compile
 @mkdir -p $(@D)
@@ -72,12 +89,24 @@ $(BUILD)/obj/utf8proc.o: SAM_CFLAGS += -w -DUTF8PROC_STATIC
 $(BUILD)/obj/utf8proc.o: $(UTF8PROC_SOURCE)/utf8proc.c
 	$(compile)
 
-$(LIBRARY): $(CORE_OBJECTS) $(EXT_OBJECTS)
-	$(CC) $(SHARED_FLAGS) $(THREADS) $(CFLAGS) $(LDFLAGS) $^ $(UTF8PROC_LIBS) -o $@
+$(PCRE2_HEADERS): $(BUILD)/pcre2/%: $(PCRE2_SOURCE)/src/%.generic
+	@mkdir -p $(@D)
+	cp $< $@
 
-# One object with utf8proc inside and one global name, so that nothing clashes with a program's own.
+$(PCRE2_OBJECTS): SAM_CFLAGS += -w -I$(PCRE2_SOURCE)/src -DHAVE_CONFIG_H -DPCRE2_STATIC \
+  -DPCRE2_CODE_UNIT_WIDTH=8 -DSUPPORT_UNICODE -DSUPPORT_JIT -DHAVE_MEMMOVE -std=gnu11 -x c
+$(BUILD)/pcre2/chartables.o: $(PCRE2_SOURCE)/src/pcre2_chartables.c.dist
+	$(compile)
+
+$(BUILD)/pcre2/%.o: $(PCRE2_SOURCE)/src/pcre2_%.c
+	$(compile)
+
+$(LIBRARY): $(CORE_OBJECTS) $(EXT_OBJECTS)
+	$(CC) $(SHARED_FLAGS) $(THREADS) $(CFLAGS) $(LDFLAGS) $^ $(BUNDLED_LIBS) -o $@
+
+# One object with the libraries inside and one global name, so that none clashes with a program's.
 $(ARCHIVE): $(CORE_OBJECTS) $(STATIC_OBJECTS)
-	$(CC) -r -nostdlib $(PARTIAL_FLAGS) $^ $(UTF8PROC_LIBS) -o $(BUILD)/static/sam.o
+	$(CC) -r -nostdlib $(PARTIAL_FLAGS) $^ $(BUNDLED_LIBS) -o $(BUILD)/static/sam.o
 	$(call hide_internals,$(BUILD)/static/sam.o)
 	$(call tool,ar) rcs $@ $(BUILD)/static/sam.o
 

@@ -33,15 +33,15 @@ test-current: $(LIBRARY) $(filter-out %.test,$(SUITES)) $(CURRENT)/libsqlite3.so
 
 AARCH64_TESTS = $(CORE_TESTS:$(BUILD)/%=$(BUILD)/aarch64/%)
 
-test-aarch64: $(UTF8PROC_FOR_CROSS)/utf8proc.c
+test-aarch64: $(CROSS_SOURCES)
 	$(MAKE) BUILD=$(BUILD)/aarch64 CC=aarch64-linux-gnu-gcc CFLAGS='-O2 -Werror' LDFLAGS=-static \
-	  UTF8PROC_SOURCE=$(<D) $(AARCH64_TESTS)
+	  $(FROM_SOURCE) $(AARCH64_TESTS)
 	@test -n "$(AARCH64_TESTS)"
 	@for test in $(AARCH64_TESTS); do printf '%s: ' $$test && qemu-aarch64 $$test || exit; done
 
-cross-windows: $(UTF8PROC_FOR_CROSS)/utf8proc.c $(CURRENT_HEADERS)
+cross-windows: $(CROSS_SOURCES) $(CURRENT_HEADERS)
 	$(MAKE) BUILD=$(BUILD)/windows CC=x86_64-w64-mingw32-gcc CFLAGS='-O2 -Werror' \
-	  CPPFLAGS='-isystem $(CURRENT)' UTF8PROC_SOURCE=$(<D) all
+	  CPPFLAGS='-isystem $(CURRENT)' $(FROM_SOURCE) all
 	sh test/packages/symbols.sh $(BUILD)/windows/sam.dll
 
 test-packages: $(NODE_TOOLS)/better-sqlite3.built

@@ -4,7 +4,9 @@ TOOLS ?= $(abspath $(BUILD))/tools
 NODE_TOOLS = $(TOOLS)/node
 CURRENT = $(TOOLS)/sqlite
 CURRENT_HEADERS = $(CURRENT)/sqlite3.h $(CURRENT)/sqlite3ext.h
-UTF8PROC_FOR_CROSS = $(TOOLS)/utf8proc
+# Cross compilers have no packaged libraries, so they compile them from source.
+CROSS_SOURCES = $(TOOLS)/utf8proc/utf8proc.c $(TOOLS)/pcre2/LICENCE
+FROM_SOURCE = UTF8PROC_SOURCE=$(TOOLS)/utf8proc PCRE2_SOURCE=$(TOOLS)/pcre2
 
 $(NODE_TOOLS)/installed: .ci/package.json
 	@mkdir -p $(@D)
@@ -29,5 +31,5 @@ $(CURRENT)/libsqlite3.so.0: $(CURRENT)/sqlite3.c $(CURRENT_HEADERS)
 	$(CC) -shared -fPIC -Og -w -pthread -Wl,-soname,$(@F) $(addprefix -DSQLITE_ENABLE_,FTS5 \
 	  COLUMN_METADATA DBSTAT_VTAB MATH_FUNCTIONS PREUPDATE_HOOK UNLOCK_NOTIFY) $< -lm -o $@
 
-$(UTF8PROC_FOR_CROSS)/utf8proc.c:
-	sh .ci/debian-source.sh utf8proc $(@D)
+$(CROSS_SOURCES):
+	sh .ci/debian-source.sh $(notdir $(@D)) $(@D)

@@ -1,6 +1,7 @@
 # The test suites, the fuzzers, the demo and the benchmark.
 
-TEST_CFLAGS = -std=c11 $(THREADS) $(PLATFORM_CFLAGS) -Isrc -Iext -Itest -Wall -Wextra
+TEST_CFLAGS = -std=c11 $(THREADS) $(UTF8PROC_CFLAGS) $(PCRE2_CFLAGS) $(PLATFORM_CFLAGS) -Isrc \
+  -Iext -Itest -Wall -Wextra
 link_test = $(CC) $(TEST_CFLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) $(filter-out %.h,$^)
 
 # A program is NAME_test.c or NAME_fuzzer.c, with every other .c file in its folder.
@@ -14,15 +15,15 @@ SUITES ?= $(CORE_TESTS) $(HOST_TESTS) $(wildcard test/sql/*.test)
 
 $(BUILD)/test/core/%: test/core/%.c $(call support,core) $(CORE_OBJECTS)
 	@mkdir -p $(@D)
-	$(link_test) $(UTF8PROC_LIBS) -o $@
+	$(link_test) $(BUNDLED_LIBS) -o $@
 
 $(BUILD)/test/host/%: test/host/%.c $(call support,host) $(CORE_OBJECTS) $(STATIC_OBJECTS)
 	@mkdir -p $(@D)
-	$(link_test) $(UTF8PROC_LIBS) $(SQLITE_LIBS) -o $@
+	$(link_test) $(BUNDLED_LIBS) $(SQLITE_LIBS) -o $@
 
 $(BUILD)/test/fuzz/%: test/fuzz/%.c $(call support,fuzz) $(CORE_OBJECTS) $(STATIC_OBJECTS)
 	@mkdir -p $(@D)
-	$(link_test) -fsanitize=fuzzer $(UTF8PROC_LIBS) $(SQLITE_LIBS) -o $@
+	$(link_test) -fsanitize=fuzzer $(BUNDLED_LIBS) $(SQLITE_LIBS) -o $@
 
 $(BUILD)/test/bench/textbook: test/bench/textbook.c | $(PREREQUISITES)
 	@mkdir -p $(@D)

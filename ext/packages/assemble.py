@@ -16,7 +16,6 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 SUMMARY = "Suffix automata for SQLite: an index for substring search, and string functions"
-NOTICE_NAME = "utf8proc-notice.txt"
 NODE_PROCESSORS = {"x86_64": "x64", "aarch64": "arm64", "arm64": "arm64"}
 
 Files = dict[str, bytes]
@@ -112,19 +111,23 @@ def main() -> None:
     parser.add_argument("--version", required=True)
     parser.add_argument("--target", required=True, help="what `cc -dumpmachine` prints")
     parser.add_argument("--library", required=True, type=Path)
-    parser.add_argument("--notice", required=True, type=Path, help="utf8proc's licence")
+    parser.add_argument("--notice", required=True, nargs=2, action="append",
+                        metavar=("NAME", "FILE"), help="the licence of a library that is linked in")
     parser.add_argument("--output", required=True, type=Path)
     parser.add_argument("sources", nargs="+", help="the files of the source archive")
     options = parser.parse_args()
-    if not options.notice.is_file():
-        sys.exit(f"no {options.notice}: set UTF8PROC_NOTICE to the path of utf8proc's licence")
+    notices = {}
+    for name, file in options.notice:
+        if not Path(file).is_file():
+            sys.exit(f"no '{file}': set {name.upper()}_NOTICE to the path of {name}'s licence")
+        notices[f"{name}-notice.txt"] = Path(file).read_bytes()
 
     source_name = f"sam-{options.version}"
     print(write_tarball(options.output / f"{source_name}.tar.gz", source_name,
                         read_files(Path(), *options.sources)))
     library = options.library.read_bytes()
     where = describe_platform(options.target, library)
-    binary = {options.library.name: library, NOTICE_NAME: options.notice.read_bytes()}
+    binary = {options.library.name: library} | notices
     print(write_wheel(options.output, options.version, where, binary))
     print(write_npm_package(options.output, options.version, where, binary))
 

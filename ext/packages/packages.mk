@@ -27,6 +27,7 @@ $(BUILD)/stripped/sam.$(SUFFIX): $(LIBRARY)
 dist: $(BUILD)/stripped/sam.$(SUFFIX)
 	@rm -rf $(DIST) && mkdir -p $(DIST)
 	@$(PYTHON) -B ext/packages/assemble.py --version $(VERSION) --target $(TARGET) --library $< \
-	  --notice $(UTF8PROC_NOTICE) --output $(DIST) $(SHIPPED_FILES)
+	  --notice utf8proc "$(UTF8PROC_NOTICE)" --notice pcre2 "$(PCRE2_NOTICE)" --output $(DIST) \
+	  $(SHIPPED_FILES)
 
 .PHONY: install uninstall dist

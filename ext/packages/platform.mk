@@ -9,24 +9,28 @@ OBJCOPY ?= $(call tool,objcopy)
 STRIP ?= $(call tool,strip)
 
 # Hides every name in the object file $(1) but the entry point's.
-hide_internals = $(OBJCOPY) --wildcard --localize-symbol='sam_*' --localize-symbol='utf8proc_*' $(1)
+hide_internals = $(OBJCOPY) --wildcard \
+  $(foreach prefix,sam utf8proc pcre2 _pcre2,--localize-symbol='$(prefix)_*') $(1)
 
 ifneq ($(findstring darwin,$(TARGET)),)
   # Homebrew's SQLite, since Apple's is built without extension loading.
   BREW ?= $(shell brew --prefix)
   SUFFIX = dylib
-  PLATFORM_CFLAGS = -fPIC -I$(BREW)/opt/sqlite/include -I$(BREW)/opt/utf8proc/include
+  PLATFORM_CFLAGS = -fPIC $(foreach name,sqlite utf8proc pcre2,-I$(BREW)/opt/$(name)/include)
   SHARED_FLAGS = -dynamiclib -Wl,-exported_symbol,_sqlite3_sam_init
   PARTIAL_FLAGS = -Wl,-exported_symbol,_sqlite3_sam_init
   hide_internals =
   UTF8PROC_LIBS ?= $(BREW)/opt/utf8proc/lib/libutf8proc.a
   UTF8PROC_NOTICE ?= $(BREW)/opt/utf8proc/LICENSE.md
+  PCRE2_LIBS ?= $(BREW)/opt/pcre2/lib/libpcre2-8.a
+  PCRE2_NOTICE ?= $(firstword $(wildcard $(BREW)/opt/pcre2/LICENCE*))
   SQLITE_LIBS ?= -L$(BREW)/opt/sqlite/lib -lsqlite3
   SQLITE3 ?= $(BREW)/opt/sqlite/bin/sqlite3
 else ifneq ($(findstring mingw,$(TARGET))$(findstring windows,$(TARGET)),)
   SUFFIX = dll
   SHARED_FLAGS = -shared -static
   UTF8PROC_NOTICE ?= $(MINGW_PREFIX)/share/licenses/libutf8proc/LICENSE.md
+  PCRE2_NOTICE ?= $(firstword $(wildcard $(MINGW_PREFIX)/share/licenses/pcre2/LICENCE*))
 else
   SUFFIX = so
   PLATFORM_CFLAGS = -fPIC
@@ -37,6 +41,8 @@ endif
 
 UTF8PROC_LIBS ?= -l:libutf8proc.a
 UTF8PROC_NOTICE ?= /usr/share/doc/libutf8proc-dev/copyright
+PCRE2_LIBS ?= -l:libpcre2-8.a
+PCRE2_NOTICE ?= /usr/share/doc/libpcre2-dev/copyright
 SQLITE_LIBS ?= -lsqlite3
 SQLITE3 ?= sqlite3
 # The system's own comes first: other builds of Python often cannot load extensions.

@@ -5,13 +5,14 @@ set -eu
 if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
     cat <<END
 Nothing was installed, since this system has no apt-get. sam needs a C compiler, SQLite 3.40 or
-newer (headers and shell) and utf8proc. Its tests need Tcl with the sqlite3 package, and Graphviz;
-the benchmark and the packages need Python 3.9 or newer.
+newer (headers and shell), utf8proc and PCRE2. Its tests need Tcl with the sqlite3 package, and
+Graphviz; the benchmark and the packages need Python 3.9 or newer.
   Debian's names: $*
-  macOS:          brew install sqlite utf8proc
+  macOS:          brew install sqlite utf8proc pcre2
   MSYS2 (UCRT64): pacman -S mingw-w64-ucrt-x86_64-gcc mingw-w64-ucrt-x86_64-sqlite3 \\
-                      mingw-w64-ucrt-x86_64-libutf8proc
-Where utf8proc comes without a static library, build with UTF8PROC_SOURCE=its/source/folder.
+                      mingw-w64-ucrt-x86_64-libutf8proc mingw-w64-ucrt-x86_64-pcre2
+Where either comes without a static library, build with UTF8PROC_SOURCE or PCRE2_SOURCE set to its
+source folder.
 END
     exit 0
 fi

@@ -31,6 +31,7 @@ expect_answer() {
 
 expect_notice() {
     cmp "$1/utf8proc-notice.txt" /usr/share/doc/libutf8proc-dev/copyright
+    cmp "$1/pcre2-notice.txt" /usr/share/doc/libpcre2-dev/copyright
 }
 
 # What `make install` put under a prefix.

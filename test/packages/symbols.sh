@@ -12,7 +12,7 @@ for library in "$@"; do
         ;;
     *.a)
         offered=$(nm --extern-only --defined-only --format=just-symbols "$library")
-        needed=$(nm --undefined-only --format=just-symbols "$library" | sed -n '/^utf8proc/p')
+        needed=$(nm --undefined-only --format=just-symbols "$library" | sed -n '/utf8proc\|pcre2/p')
         allowed=
         ;;
     *.dll)
