@@ -5,7 +5,7 @@
 #include "index/sync.h"
 #include "index/write.h"
 #include "query/auxiliary.h"
-#include "query/cursor.h"
+#include "query/columns.h"
 #include "query/placeholders.h"
 
 /* xCreate's arguments. */

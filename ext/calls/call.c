@@ -1,5 +1,7 @@
 #include "calls/call.h"
 
+#include "query/columns.h"
+#include "query/pattern_value.h"
 #include "text/fold.h"
 
 int sam_parameter_count(const sam_signature *signature) {
@@ -40,20 +42,34 @@ static sam_status read_integer(sam_call *call, int index, sqlite3_value *value) 
 }
 
 static bool is_text(sam_parameter_type type) {
-    return type == SAM_PATTERN || type == SAM_TEXT;
+    return type == SAM_PATTERN || type == SAM_ANY_PATTERN || type == SAM_TEXT;
+}
+
+static sam_status refuse_pattern(const sam_call *call, int index) {
+    return SAM_FAIL(call->functions->connection, SQLITE_ERROR,
+                    "%s cannot be a pattern from sam_query, sam_fuzzy or sam_regexp; those are for "
+                    "MATCH, sam_contains, sam_rows and sam_spans",
+                    call->signature->parameters[index].name);
 }
 
 static sam_status read_plain(sam_call *call, int index, sqlite3_value *value) {
     const sam_parameter *parameter = &call->signature->parameters[index];
+    sam_value_kind kind = sam_value_kind_of(value);
+    if (kind == SAM_PATTERN_VALUE && parameter->type != SAM_ANY_PATTERN)
+        return refuse_pattern(call, index);
     if (!is_text(parameter->type))
         return read_integer(call, index, value);
-    if (sam_is_handle(value))
+    if (kind == SAM_SOURCE_VALUE)
         return SAM_FAIL(call->functions->connection, SQLITE_ERROR,
                         "%s must be a text or a BLOB, not a handle from sam_group or sam_table",
                         parameter->name);
-    if (sqlite3_value_type(value) != SQLITE_BLOB)
+    if (sqlite3_value_type(value) != SQLITE_BLOB || kind == SAM_PATTERN_VALUE)
         call->encoding = SAM_UTF8;
-    return sam_value_text(value, &call->texts[index]);
+    if (parameter->type != SAM_ANY_PATTERN)
+        return sam_value_text(value, &call->texts[index]);
+    SAM_TRY(sam_value_pattern(call->functions->connection, value, &call->asked));
+    call->texts[index] = call->asked.text;
+    return SAM_OK;
 }
 
 static sam_status fold_pattern(sam_call *call, sam_text pattern) {
@@ -74,6 +90,10 @@ sam_status sam_call_open(sam_call *call, int count, sqlite3_value **values, bool
     *is_null = false;
     for (int i = 0; i < count; i++)
         *is_null |= sqlite3_value_type(values[i]) == SQLITE_NULL;
+    if (*is_null && sam_is_whole_row(values[0]))
+        return SAM_FAIL(
+            call->functions->connection, SQLITE_ERROR,
+            "a table's name is not a value; give one of its columns, or sam_table('name')");
     if (*is_null)
         return SAM_OK;
     for (int i = has_source; i < count; i++)
@@ -86,11 +106,15 @@ sam_status sam_call_open(sam_call *call, int count, sqlite3_value **values, bool
                                          : call->encoding));
     if (!has_source)
         return SAM_OK;
+    if (sam_value_kind_of(values[0]) == SAM_PATTERN_VALUE)
+        return refuse_pattern(call, 0);
     SAM_TRY(sam_source_open(&call->source, call->functions, call->context, values[0],
                             call->encoding == SAM_UTF8, call->signature->need));
     call->encoding = call->source.encoding;
-    return count > 1 && parameters[1].type == SAM_PATTERN ? fold_pattern(call, call->texts[1])
-                                                          : SAM_OK;
+    bool is_literal =
+        parameters[1].type == SAM_PATTERN ||
+        (parameters[1].type == SAM_ANY_PATTERN && call->asked.kind == SAM_LITERAL_PATTERN);
+    return count > 1 && is_literal ? fold_pattern(call, call->texts[1]) : SAM_OK;
 }
 
 void sam_call_close(sam_call *call) {

@@ -4,16 +4,18 @@
 
 #include "analysis/number.h"
 #include "calls/source.h"
+#include "query/pattern.h"
 
 enum { SAM_MAX_PARAMETERS = 4 };
 
 typedef enum {
     SAM_NO_PARAMETER,
     SAM_SOURCE,
-    SAM_PATTERN, /* text that is folded as the source is */
-    SAM_TEXT,    /* text that is left as it is */
-    SAM_INTEGER, /* and all that follow */
-    SAM_NATURAL, /* 0 or more */
+    SAM_PATTERN,     /* text that is folded as the source is */
+    SAM_ANY_PATTERN, /* the same, or a pattern from sam_query and its like */
+    SAM_TEXT,        /* text that is left as it is */
+    SAM_INTEGER,     /* and all that follow */
+    SAM_NATURAL,     /* 0 or more */
     SAM_POSITIVE,
     SAM_FLAG
 } sam_parameter_type;
@@ -43,6 +45,7 @@ typedef struct {
     int64_t integers[SAM_MAX_PARAMETERS];
     sam_text pattern; /* the SAM_PATTERN, folded */
     sam_bytes folded;
+    sam_pattern asked; /* the SAM_ANY_PATTERN, as it was given */
 } sam_call;
 
 int sam_parameter_count(const sam_signature *signature);

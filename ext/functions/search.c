@@ -1,7 +1,9 @@
 /* Functions about one pattern. */
+#include "calls/call_search.h"
 #include "functions/subjects.h"
 
 #define SOURCE_AND_PATTERN {{SAM_SOURCE, "S"}, {SAM_PATTERN, "p"}}, 2
+#define SOURCE_AND_ANY_PATTERN {{SAM_SOURCE, "S"}, {SAM_ANY_PATTERN, "p"}}, 2
 
 static sam_status return_count(sam_call *call, uint64_t enough) {
     uint64_t count;
@@ -10,8 +12,20 @@ static sam_status return_count(sam_call *call, uint64_t enough) {
     return SAM_OK;
 }
 
+static sam_status return_matches(sam_call *call, uint64_t enough) {
+    sam_search *search;
+    uint64_t rows = 0;
+    SAM_TRY(sam_call_search(call, call->asked, &search));
+    sam_status status = sam_call_find_matches(call, search, enough, &rows, NULL);
+    sam_search_release(search);
+    sqlite3_result_int64(call->context, (sqlite3_int64)rows);
+    return status;
+}
+
+/* That a literal occurs is known without listing any row. */
 static sam_status contains(sam_call *call) {
-    return return_count(call, 1);
+    return call->asked.kind == SAM_LITERAL_PATTERN ? return_count(call, 1)
+                                                   : return_matches(call, 1);
 }
 
 static sam_status count(sam_call *call) {
@@ -19,15 +33,7 @@ static sam_status count(sam_call *call) {
 }
 
 static sam_status count_rows(sam_call *call) {
-    sam_lister own = {0};
-    sam_table *table = call->source.table;
-    uint64_t rows;
-    sam_status status =
-        sam_count_rows(&call->source.corpus, call->pattern, table ? &table->lister : &own, &rows);
-    sam_lister_free(call->env, &own);
-    if (!status)
-        sqlite3_result_int64(call->context, (sqlite3_int64)rows);
-    return status;
+    return return_matches(call, UINT64_MAX);
 }
 
 static sam_status is_suffix(sam_call *call) {
@@ -105,9 +111,9 @@ static const sam_rowset next_rowset = {{"sam_next", SOURCE_AND_PATTERN, SAM_NEED
 const sam_subject sam_search_functions = {
     .scalars =
         {
-            {{"sam_contains", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, contains, 0},
+            {{"sam_contains", SOURCE_AND_ANY_PATTERN, SAM_NEEDS_PARTS}, contains, 0},
             {{"sam_count", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, count, 0},
-            {{"sam_rows", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, count_rows, 0},
+            {{"sam_rows", SOURCE_AND_ANY_PATTERN, SAM_NEEDS_PARTS}, count_rows, 0},
             {{"sam_is_suffix", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, is_suffix, 0},
             {{"sam_first", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS}, first, 0},
         },

@@ -14,6 +14,7 @@ typedef struct {
 } sam_subject;
 
 extern const sam_subject sam_search_functions;
+extern const sam_subject sam_pattern_functions;
 extern const sam_subject sam_matching_functions;
 extern const sam_subject sam_repeats_functions;
 extern const sam_subject sam_structure_functions;

@@ -1,75 +1,22 @@
 #include "query/auxiliary.h"
 
 #include "base/bits.h"
-#include "query/cursor.h"
-#include "text/fold.h"
+#include "query/columns.h"
+#include "query/match.h"
 
-/* match(pattern, column) is how SQLite calls column MATCH pattern when the cursor did not take it.
- */
-enum { PATTERN, SUBJECT };
-
-static sam_status test_match(sqlite3_context *context, sam_env *env, unsigned folding,
-                             sqlite3_value **values, sam_bytes *pattern, sam_bytes *scratch) {
-    sam_cursor *cursor = sqlite3_value_pointer(values[SUBJECT], SAM_CURSOR_POINTER);
-    sam_text text;
-    bool holds = false;
-    if (sqlite3_value_type(values[PATTERN]) == SQLITE_NULL ||
-        (!cursor && sqlite3_value_type(values[SUBJECT]) == SQLITE_NULL))
-        return SAM_OK;
-    SAM_TRY(sam_value_text(values[PATTERN], &text));
-    SAM_TRY(sam_fold(env, text, cursor ? cursor->table->options.folding : folding, pattern));
-    if (cursor && cursor->at_end)
-        return SAM_FAIL(cursor->table->connection, SQLITE_ERROR,
-                        "MATCH on a whole table cannot be used after aggregation");
-    if (cursor) {
-        SAM_TRY(sam_table_explain(cursor->table, sam_cursor_read(cursor, &holds)));
-        if (holds)
-            SAM_TRY(sam_row_holds(&cursor->reader, SAM_ANY_COLUMN, sam_text_of(pattern), scratch,
-                                  &holds));
-    } else {
-        SAM_TRY(sam_value_text(values[SUBJECT], &text));
-        SAM_TRY(sam_text_holds(env, folding, text, sam_text_of(pattern), scratch, &holds));
-    }
-    sqlite3_result_int(context, holds);
+/* The cursor behind a first argument, which is NULL on the empty side of an outer join. `usage` is
+ * the rest of the call, for the error if it is not the column named after the table. */
+static sam_status find_cursor(const sam_table *table, sqlite3_value *value, bool well_formed,
+                              const char *name, const char *usage, sam_cursor **out) {
+    sam_origin origin;
+    SAM_TRY(sam_value_origin(table->connection, value, &origin));
+    *out = origin.cursor;
+    if (!well_formed || sqlite3_value_type(value) != SQLITE_NULL)
+        return SAM_FAIL(table->connection, SQLITE_ERROR, "call it as %s(%s%s)", name, table->name,
+                        usage);
+    if (origin.kind == SAM_WHOLE_ROW && !origin.cursor)
+        return SAM_FAIL(table->connection, SQLITE_ERROR, "it cannot be used after aggregation");
     return SAM_OK;
-}
-
-static void match(sqlite3_context *context, sam_connection *connection, unsigned folding,
-                  sqlite3_value **values) {
-    sam_bytes pattern = {0};
-    sam_bytes scratch = {0};
-    sam_status status = test_match(context, &connection->env, folding, values, &pattern, &scratch);
-    sam_release(&connection->env, pattern.items);
-    sam_release(&connection->env, scratch.items);
-    sam_report_to_function(connection, status, "sam", context);
-}
-
-/* How the subject's table folds, if the value came straight from one. */
-static bool read_folding(sqlite3_value *subject, unsigned *folding) {
-    unsigned carried = sqlite3_value_subtype(subject) - SAM_COLUMN_SUBTYPE;
-    bool known = carried <= (SAM_FOLD_CASE | SAM_FOLD_DIACRITICS);
-    *folding = known ? carried : *folding;
-    return known;
-}
-
-/* For NOT MATCH the table that was asked is the pattern's, so the subject has the last word. */
-static void match_function(sqlite3_context *context, int count, sqlite3_value **values) {
-    const sam_table *table = sqlite3_user_data(context);
-    unsigned folding = table->options.folding;
-    (void)count;
-    read_folding(values[SUBJECT], &folding);
-    match(context, table->connection, folding, values);
-}
-
-/* SQLite does not offer column NOT MATCH pattern to the column's table, so the value says how it
- * folds. */
-bool sam_match_any_table(sqlite3_context *context, sqlite3_value **values) {
-    unsigned folding = 0;
-    bool ours = read_folding(values[SUBJECT], &folding) ||
-                sqlite3_value_pointer(values[SUBJECT], SAM_CURSOR_POINTER);
-    if (ours)
-        match(context, sqlite3_user_data(context), folding, values);
-    return ours;
 }
 
 typedef struct {
@@ -86,13 +33,11 @@ static sam_status read_arguments(marker *self, int count, sqlite3_value **values
     sam_connection *connection = self->table->connection;
     int required = self->is_snippet ? WIDTH + 1 : CLOSE + 1;
     int columns = self->table->options.column_count;
-    self->cursor = sqlite3_value_pointer(values[TABLE], SAM_CURSOR_POINTER);
-    if (count < required || count > required + 1 ||
-        (!self->cursor && sqlite3_value_type(values[TABLE]) != SQLITE_NULL))
-        return SAM_FAIL(connection, SQLITE_ERROR,
-                        "call it as %s(%s, column, open, close%s [, 'html'])",
-                        self->is_snippet ? "snippet" : "highlight", self->table->name,
-                        self->is_snippet ? ", ellipsis, chars" : "");
+    SAM_TRY(find_cursor(self->table, values[TABLE], count >= required && count <= required + 1,
+                        self->is_snippet ? "snippet" : "highlight",
+                        self->is_snippet ? ", column, open, close, ellipsis, chars [, 'html']"
+                                         : ", column, open, close [, 'html']",
+                        &self->cursor));
     if (!sam_value_integer(values[COLUMN], &self->column) || self->column < -self->is_snippet ||
         self->column >= columns)
         return SAM_FAIL(connection, SQLITE_ERROR, "column must be a number from %d to %d",
@@ -114,15 +59,12 @@ static sam_status read_arguments(marker *self, int count, sqlite3_value **values
 
 static sam_status mark_column(const marker *self, int column, sam_window *window, bool *present) {
     sam_cursor *cursor = self->cursor;
-    const sam_query *query = &cursor->query;
     sam_text text;
     SAM_TRY(sam_row_reader_text(&cursor->reader, column, &text, present));
-    SAM_TRY(
-        sam_markup_begin(self->table->env, &cursor->markup, text, self->table->options.folding));
-    for (size_t i = 0; i < query->matches.count; i++)
-        if (sam_piece_covers(&query->matches.items[i], column))
-            SAM_TRY(
-                sam_markup_add(&cursor->markup, sam_piece_text(query, &query->matches.items[i])));
+    if (self->table->options.unindexed[column])
+        SAM_TRY(sam_markup_begin(self->table->env, &cursor->markup, text, SAM_UTF8, 0));
+    else
+        SAM_TRY(sam_query_mark(&cursor->constraints.search->query, column, text, &cursor->markup));
     *window = (sam_window){0, cursor->markup.ruler.end.character, 0};
     if (self->is_snippet)
         *window =
@@ -183,6 +125,41 @@ static void snippet_function(sqlite3_context *context, int count, sqlite3_value 
     mark(context, count, values, true);
 }
 
+static sam_status return_bm25(const sam_table *table, sqlite3_context *context, int count,
+                              sqlite3_value **values, double *weights) {
+    sam_cursor *cursor;
+    sam_score score;
+    bool scored = false;
+    SAM_TRY(find_cursor(table, values[0], true, "bm25", " [, weight, ...]", &cursor));
+    for (int i = 1; i < count; i++) {
+        int type = sqlite3_value_numeric_type(values[i]);
+        if (type != SQLITE_INTEGER && type != SQLITE_FLOAT)
+            return SAM_FAIL(table->connection, SQLITE_ERROR, "each weight must be a number");
+        weights[i - 1] = sqlite3_value_double(values[i]);
+    }
+    if (cursor)
+        SAM_TRY(
+            sam_cursor_score(cursor, &(sam_weights){weights, (size_t)count - 1}, &score, &scored));
+    if (scored)
+        sqlite3_result_double(context, score.rank);
+    return SAM_OK;
+}
+
+/* bm25(t [, weight...]) */
+static void bm25_function(sqlite3_context *context, int count, sqlite3_value **values) {
+    enum { FEW_WEIGHTS = 16 };
+    const sam_table *table = sqlite3_user_data(context);
+    double few[FEW_WEIGHTS];
+    double *weights =
+        count <= FEW_WEIGHTS ? few : sam_allocate(table->env, (size_t)count, sizeof *few);
+    sam_status status = weights ? return_bm25(table, context, count, values, weights) : SAM_NOMEM;
+    if (weights != few)
+        sam_release(table->env, weights);
+    if (status)
+        sam_report_to_function(table->connection, sam_table_explain(table, status), "bm25",
+                               context);
+}
+
 int sam_table_find_function(sqlite3_vtab *vtab, int count, const char *name,
                             sam_sql_function *function, void **data) {
     const sam_connection *connection = ((sam_table *)vtab)->connection;
@@ -193,11 +170,13 @@ int sam_table_find_function(sqlite3_vtab *vtab, int count, const char *name,
         return SQLITE_INDEX_CONSTRAINT_FUNCTION;
     }
     if (count == 2 && sqlite3_stricmp(name, "match") == 0)
-        *function = match_function;
+        *function = sam_match_function;
     else if (sqlite3_stricmp(name, "highlight") == 0)
         *function = highlight_function;
     else if (sqlite3_stricmp(name, "snippet") == 0)
         *function = snippet_function;
+    else if (sqlite3_stricmp(name, "bm25") == 0)
+        *function = bm25_function;
     else
         return 0;
     return 1;

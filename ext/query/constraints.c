@@ -1,31 +1,30 @@
 #include "query/constraints.h"
 
 #include "base/bits.h"
-#include "query/like_literals.h"
-#include "text/fold.h"
-#include "text/scan.h"
+#include "query/like.h"
+#include "query/pattern_value.h"
 
-static void rule_out(sam_query *query) {
-    query->first_id = INT64_MAX;
-    query->last_id = INT64_MIN;
+static void rule_out(sam_constraints *self) {
+    self->first_id = INT64_MAX;
+    self->last_id = INT64_MIN;
 }
 
-static void bound_below(sam_query *query, int64_t id, bool strictly) {
+static void bound_below(sam_constraints *self, int64_t id, bool strictly) {
     if (strictly && id == INT64_MAX)
-        rule_out(query);
+        rule_out(self);
     else
-        query->first_id = SAM_MAX(query->first_id, id + strictly);
+        self->first_id = SAM_MAX(self->first_id, id + strictly);
 }
 
-static void bound_above(sam_query *query, int64_t id, bool strictly) {
+static void bound_above(sam_constraints *self, int64_t id, bool strictly) {
     if (strictly && id == INT64_MIN)
-        rule_out(query);
+        rule_out(self);
     else
-        query->last_id = SAM_MIN(query->last_id, id - strictly);
+        self->last_id = SAM_MIN(self->last_id, id - strictly);
 }
 
 /* Compares as SQLite compares a rowid with any value: text that is no number is above them all. */
-static void bound_ids(sam_query *query, sam_operator operation, sqlite3_value *value) {
+static void bound_ids(sam_constraints *self, sam_operator operation, sqlite3_value *value) {
     int type = sqlite3_value_numeric_type(value);
     int64_t id = INT64_MAX;
     int beyond = 1; /* the sign of the value less `id` */
@@ -37,115 +36,115 @@ static void bound_ids(sam_query *query, sam_operator operation, sqlite3_value *v
                                         : (real > (double)id) - (real < (double)id);
     }
     if (operation != SAM_ID_LT && operation != SAM_ID_LE)
-        bound_below(query, id, beyond > 0 || (beyond == 0 && operation == SAM_ID_GT));
+        bound_below(self, id, beyond > 0 || (beyond == 0 && operation == SAM_ID_GT));
     if (operation != SAM_ID_GT && operation != SAM_ID_GE)
-        bound_above(query, id, beyond < 0 || (beyond == 0 && operation == SAM_ID_LT));
+        bound_above(self, id, beyond < 0 || (beyond == 0 && operation == SAM_ID_LT));
 }
 
-static sam_status add_match(sam_query *query, int column, sqlite3_value *value) {
-    const sam_table *table = query->table;
-    sam_piece piece = {.offset = query->bytes.count, .column = column};
-    sam_text pattern;
-    SAM_TRY(sam_value_text(value, &pattern));
-    SAM_TRY(sam_check_length(pattern, SAM_UTF8));
-    SAM_TRY(sam_fold(table->env, pattern, table->options.folding, &query->bytes));
-    piece.size = query->bytes.count - piece.offset;
-    return SAM_PUSH(table->env, &query->matches, piece);
+static sam_status read_rank(sam_constraints *self, sam_operator operation, sqlite3_value *value) {
+    sam_connection *connection = self->table->connection;
+    int type = sqlite3_value_type(value);
+    if (operation == SAM_RANK_EQ && (type == SQLITE_INTEGER || type == SQLITE_FLOAT)) {
+        if (self->has_rank && self->rank != sqlite3_value_double(value))
+            rule_out(self);
+        self->has_rank = true;
+        self->rank = sqlite3_value_double(value);
+        return SAM_OK;
+    }
+    if (self->has_weights)
+        return SAM_FAIL(connection, SQLITE_ERROR, "rank is given weights twice");
+    self->has_weights = true;
+    return sam_weights_parse(connection, value, &self->weights);
 }
 
-sam_status sam_query_read(sam_query *query, const char *plan, int count, sqlite3_value **values) {
-    query->first_id = INT64_MIN;
-    query->last_id = INT64_MAX;
-    query->bytes.count = query->matches.count = query->filters.count = 0;
+/* In a key, this is followed by the pattern's text. */
+typedef struct {
+    uint32_t operation, column, kind, flags;
+    uint64_t size;
+} key_entry;
+
+static sam_status add_to_key(sam_constraints *self, sam_constraint constraint,
+                             sqlite3_value *value) {
+    sam_env *env = self->table->env;
+    sam_pattern pattern = {.kind = SAM_LITERAL_PATTERN};
+    if (constraint.operation == SAM_MATCH || constraint.operation == SAM_CONTAINS)
+        SAM_TRY(sam_value_pattern(self->table->connection, value, &pattern));
+    else if (sqlite3_value_type(value) == SQLITE_BLOB)
+        return SAM_OK; /* what LIKE makes of one depends on how SQLite was built */
+    else
+        SAM_TRY(sam_value_text(value, &pattern.text));
+    key_entry entry = {constraint.operation, (uint32_t)constraint.column, pattern.kind,
+                       pattern.flags, pattern.text.size};
+    SAM_TRY(sam_bytes_append(env, &self->key, &entry, sizeof entry));
+    return sam_bytes_append(env, &self->key, pattern.text.bytes, pattern.text.size);
+}
+
+static sam_status add_constraint(sam_constraints *self, sam_operator operation, int column,
+                                 sam_pattern pattern) {
+    sam_query *query = &self->search->query;
+    sam_pattern_place place = sam_place_in(self->table, column);
+    query->folding = place.folding;
+    if (operation == SAM_MATCH)
+        return sam_search_add(self->search, pattern, &place);
+    if (operation == SAM_CONTAINS)
+        return sam_query_add_unfolded_hints(query, column, pattern);
+    return sam_query_add_hints(query, operation == SAM_LIKE ? SAM_LIKE_SYNTAX : SAM_GLOB_SYNTAX,
+                               column, pattern.text);
+}
+
+static sam_status compile(sam_constraints *self) {
+    sam_search *search = self->search;
+    sam_text key = sam_text_of(&self->key);
+    if (search->key.count == key.size &&
+        memcmp(sam_text_of(&search->key).bytes, key.bytes, key.size) == 0)
+        return SAM_OK;
+    sam_search_clear(search);
+    self->compiled++;
+    sam_status status = SAM_OK;
+    for (size_t at = 0; at < key.size && !status;) {
+        key_entry entry;
+        memcpy(&entry, key.bytes + at, sizeof entry);
+        at += sizeof entry + (size_t)entry.size;
+        sam_pattern pattern = {entry.kind, entry.flags,
+                               sam_slice(key, at - (size_t)entry.size, at)};
+        status = add_constraint(self, entry.operation, (int)entry.column, pattern);
+    }
+    if (status) {
+        sam_search_clear(search);
+        return status;
+    }
+    sam_bytes compiled = self->key;
+    self->key = search->key;
+    search->key = compiled;
+    return SAM_OK;
+}
+
+sam_status sam_constraints_read(sam_constraints *constraints, const char *plan, int count,
+                                sqlite3_value **values) {
+    constraints->first_id = INT64_MIN;
+    constraints->last_id = INT64_MAX;
+    constraints->has_weights = constraints->has_rank = false;
+    constraints->key.count = constraints->weights.count = 0;
+    if (!constraints->search)
+        constraints->search = sam_search_new(constraints->table->connection);
+    if (!constraints->search)
+        return SAM_NOMEM;
     for (int i = 0; i < count; i++) {
-        sam_constraint constraint = sam_plan_constraint(plan, i);
+        sam_constraint constraint = sam_plan_next(&plan);
         if (sqlite3_value_type(values[i]) == SQLITE_NULL)
-            rule_out(query);
+            rule_out(constraints);
         else if (constraint.operation >= SAM_ID_EQ)
-            bound_ids(query, constraint.operation, values[i]);
-        else if (constraint.operation == SAM_MATCH)
-            SAM_TRY(add_match(query, constraint.column, values[i]));
+            bound_ids(constraints, constraint.operation, values[i]);
+        else if (constraint.operation >= SAM_RANK_MATCH)
+            SAM_TRY(read_rank(constraints, constraint.operation, values[i]));
         else
-            SAM_TRY(sam_add_filters(query, constraint, values[i]));
+            SAM_TRY(add_to_key(constraints, constraint, values[i]));
     }
-    return SAM_OK;
+    return compile(constraints);
 }
 
-void sam_query_free(sam_query *query) {
-    sam_env *env = query->table->env;
-    sam_release(env, query->bytes.items);
-    sam_release(env, query->matches.items);
-    sam_release(env, query->filters.items);
-    sam_release(env, query->spellings.items);
-    sam_release(env, query->terms.items);
-    sam_release(env, query->folded.items);
-}
-
-/* Both vectors have room. */
-static void add_term(sam_query *query, const sam_piece *piece) {
-    sam_text *spelling = &query->spellings.items[query->spellings.count++];
-    *spelling = sam_piece_text(query, piece);
-    if (!piece->joins)
-        query->terms.items[query->terms.count++] = (sam_term){piece->column, 0, spelling};
-    query->terms.items[query->terms.count - 1].count++;
-}
-
-sam_status sam_query_terms(sam_query *query, const sam_totals *totals, bool *exact) {
-    sam_env *env = query->table->env;
-    size_t pieces = query->matches.count + query->filters.count;
-    query->spellings.count = query->terms.count = 0;
-    SAM_TRY(SAM_RESERVE(env, &query->spellings, pieces));
-    SAM_TRY(SAM_RESERVE(env, &query->terms, pieces));
-    for (size_t i = 0; i < query->matches.count; i++) {
-        if (query->matches.items[i].size > 0)
-            add_term(query, &query->matches.items[i]);
-        else
-            *exact = false; /* '' holds wherever there is a value, which only the row can say */
-    }
-    /* In a UTF-16 database, LIKE may read a BLOB as UTF-16, which is not how it was indexed. */
-    int64_t is_utf16 = 0;
-    if (query->filters.count > 0 && totals->converted_values > 0)
-        SAM_TRY(sam_sql_integer(query->table->connection, &is_utf16,
-                                "SELECT length(CAST('a' AS BLOB)) - 1"));
-    for (size_t i = 0; i < query->filters.count && !is_utf16; i++) {
-        const sam_piece *piece = &query->filters.items[i];
-        if (piece->use != (totals->invalid_values > 0 ? SAM_IF_VALID : SAM_IF_INVALID))
-            add_term(query, piece);
-    }
-    return SAM_OK;
-}
-
-sam_status sam_text_holds(sam_env *env, unsigned folding, sam_text text, sam_text pattern,
-                          sam_bytes *scratch, bool *holds) {
-    if (folding && pattern.size > 0) {
-        scratch->count = 0;
-        SAM_TRY(sam_fold(env, text, folding, scratch));
-        text = sam_text_of(scratch);
-    }
-    return sam_scan_contains(env, text, pattern, SAM_UTF8, holds);
-}
-
-sam_status sam_row_holds(const sam_row_reader *reader, int column, sam_text pattern,
-                         sam_bytes *scratch, bool *holds) {
-    int end = column == SAM_ANY_COLUMN ? reader->table->options.column_count : column + 1;
-    *holds = false;
-    for (int i = SAM_MAX(column, 0); i < end && !*holds; i++) {
-        sam_text text;
-        bool present;
-        SAM_TRY(sam_row_reader_text(reader, i, &text, &present));
-        if (present)
-            SAM_TRY(sam_text_holds(reader->table->env, reader->table->options.folding, text,
-                                   pattern, scratch, holds));
-    }
-    return SAM_OK;
-}
-
-sam_status sam_query_check(sam_query *query, const sam_row_reader *reader, bool *satisfied) {
-    *satisfied = true;
-    for (size_t i = 0; i < query->matches.count && *satisfied; i++) {
-        const sam_piece *match = &query->matches.items[i];
-        SAM_TRY(sam_row_holds(reader, match->column, sam_piece_text(query, match), &query->folded,
-                              satisfied));
-    }
-    return SAM_OK;
+void sam_constraints_free(sam_constraints *constraints) {
+    sam_search_release(constraints->search);
+    sam_release(constraints->table->env, constraints->weights.items);
+    sam_release(constraints->table->env, constraints->key.items);
 }

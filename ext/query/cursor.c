@@ -1,27 +1,33 @@
 #include "query/cursor.h"
 
 #include "index/snapshot.h"
+#include "query/row_test.h"
 
 /* SQLite opens a cursor for each run of a subquery. So an idle table keeps one, with its scores and
  * its buffers, unless they have grown past this. */
 enum { MAX_IDLE_BYTES = 8 << 20 };
 
-/* One row that costs no more than this is read sooner than a pattern is looked up. */
-enum { SHORT_ROW_COST = 512 };
-
 int sam_cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
     sam_table *table = (sam_table *)vtab;
+    sam_query_state *state = sam_query_state_of(table->connection);
     sam_cursor *cursor = (sam_cursor *)table->idle_cursor;
+    if (!state)
+        return SQLITE_NOMEM;
     table->idle_cursor = NULL;
     if (!cursor) {
         cursor = sam_allocate(table->env, 1, sizeof *cursor);
         if (!cursor)
             return SQLITE_NOMEM;
         *cursor = (sam_cursor){.table = table,
-                               .query = {.table = table},
-                               .listing = {.query = &cursor->query},
+                               .state = state,
+                               .constraints = {.table = table},
+                               .found = {.table = table},
                                .reader = {.table = table}};
     }
+    cursor->at_end = true;
+    cursor->next_open = state->open_cursors;
+    state->open_cursors = cursor;
+    state->planned.table = NULL; /* the statement has been planned */
     *out = &cursor->base;
     return SQLITE_OK;
 }
@@ -30,24 +36,47 @@ void sam_cursor_free(sqlite3_vtab_cursor *base) {
     sam_cursor *cursor = (sam_cursor *)base;
     if (!cursor)
         return;
-    sam_listing_free(&cursor->listing);
-    sam_query_free(&cursor->query);
-    sam_scorer_free(cursor->table->env, &cursor->scorer);
-    sam_release(cursor->table->env, cursor);
+    sam_env *env = cursor->table->env;
+    sam_found_rows_free(&cursor->found);
+    sam_constraints_free(&cursor->constraints);
+    sam_scorer_free(env, &cursor->scorer.scorer);
+    sam_release(env, cursor->ranking.items);
+    if (cursor->tested)
+        sam_recent_searches_clear(cursor->tested);
+    sam_release(env, cursor->tested);
+    sam_release(env, cursor);
 }
 
 static uint64_t idle_bytes(const sam_cursor *cursor) {
-    const sam_lister *lister = &cursor->table->lister;
-    return SAM_VECTOR_BYTES(&cursor->listing.keys) + SAM_VECTOR_BYTES(&cursor->listing.found) +
-           SAM_VECTOR_BYTES(&cursor->query.bytes) + SAM_VECTOR_BYTES(&cursor->query.folded) +
-           SAM_VECTOR_BYTES(&cursor->scorer.tally) + SAM_VECTOR_BYTES(&lister->values) +
-           SAM_VECTOR_BYTES(&lister->hits) + SAM_VECTOR_BYTES(&lister->ids);
+    const sam_search *search = cursor->constraints.search;
+    uint64_t bytes =
+        SAM_VECTOR_BYTES(&cursor->found.keys) + SAM_VECTOR_BYTES(&cursor->found.found) +
+        SAM_VECTOR_BYTES(&cursor->constraints.key) + SAM_VECTOR_BYTES(&cursor->ranking) +
+        SAM_VECTOR_BYTES(&cursor->scorer.scorer.tally) + sam_lister_bytes(&cursor->table->lister) +
+        (search ? sam_search_bytes(search) : 0);
+    for (size_t i = 0; cursor->tested && i < cursor->tested->count; i++)
+        bytes += sam_search_bytes(cursor->tested->searches[i]);
+    return bytes;
+}
+
+static void take_off_list(sam_cursor *cursor) {
+    sam_query_state *state = cursor->state;
+    sam_cursor **link = &state->open_cursors;
+    while (*link != cursor)
+        link = &(*link)->next_open;
+    *link = cursor->next_open;
+    cursor->ticket = 0;
+    if (state->last_read == cursor)
+        state->last_read = NULL;
+    if (!state->open_cursors)
+        state->unclaimed_tickets = 0;
 }
 
 int sam_cursor_close(sqlite3_vtab_cursor *base) {
     sam_cursor *cursor = (sam_cursor *)base;
     sam_table *table = cursor->table;
     sam_cache *cache = &table->connection->cache;
+    take_off_list(cursor);
     sam_row_reader_close(&cursor->reader);
     sam_markup_free(&cursor->markup);
     bool too_large = idle_bytes(cursor) > SAM_MIN(cache->limit / 16, MAX_IDLE_BYTES);
@@ -63,7 +92,7 @@ int sam_cursor_close(sqlite3_vtab_cursor *base) {
 
 /* Takes `key` as looked at. */
 static inline void pass(sam_cursor *cursor, int64_t key) {
-    cursor->id = sam_key(key, cursor->listing.descending);
+    cursor->id = sam_key(key, cursor->found.descending);
     cursor->exhausted = key >= cursor->last_key;
     cursor->next_key = key + !cursor->exhausted;
 }
@@ -78,88 +107,182 @@ static inline void notice_changes(sam_cursor *cursor) {
     int64_t changes = count_changes(cursor->table);
     if (changes != cursor->changes) {
         cursor->changes = changes;
-        cursor->listing.exact = false;
+        cursor->found.exact = false;
+        cursor->untested = true;
+        cursor->vouched = cursor->fresh = 0;
         sam_row_reader_reset(&cursor->reader);
     }
 }
 
+static sam_status test_text(sam_cursor *cursor, bool *matches) {
+    cursor->vouched = 0;
+    return sam_test_row_text(cursor->constraints.search, &cursor->reader, cursor->id, matches);
+}
+
 static sam_status scan_row(sam_cursor *cursor, bool *found) {
-    bool descending = cursor->listing.descending;
+    bool descending = cursor->found.descending;
     SAM_TRY(sam_row_reader_seek(&cursor->reader, sam_key(cursor->next_key, descending)));
-    cursor->exhausted =
-        !cursor->reader.on_row || sam_key(cursor->reader.id, descending) > cursor->last_key;
+    int64_t key = sam_key(cursor->reader.id, descending);
+    cursor->exhausted = !cursor->reader.on_row || key > cursor->last_key;
     if (cursor->exhausted)
         return SAM_OK;
-    pass(cursor, sam_key(cursor->reader.id, descending));
-    cursor->scan_rows--;
-    return sam_query_check(&cursor->query, &cursor->reader, found);
+    pass(cursor, key);
+    cursor->scan.rows = key < cursor->scan.last_key ? cursor->scan.rows - 1 : 0;
+    return test_text(cursor, found);
 }
 
 static sam_status take_listed_row(sam_cursor *cursor, bool *found) {
-    int64_t key = cursor->listing.keys.items[cursor->listing.next++];
+    int64_t key = cursor->found.keys.items[cursor->found.next++];
     cursor->exhausted = key > cursor->last_key;
     if (cursor->exhausted)
         return SAM_OK;
     pass(cursor, key);
     *found = true;
-    if (cursor->listing.exact)
-        return SAM_OK;
-    SAM_TRY(sam_row_reader_find(&cursor->reader, cursor->id, found));
-    return *found ? sam_query_check(&cursor->query, &cursor->reader, found) : SAM_OK;
+    cursor->vouched = cursor->found.exact ? cursor->found.serial : 0;
+    cursor->untested |= !cursor->found.exact;
+    /* Of rows given best first, only those that come to the top need be read. */
+    return cursor->found.exact || cursor->best_first ? SAM_OK : test_text(cursor, found);
 }
 
 static sam_status ask_index(sam_cursor *cursor) {
-    sam_listing *listing = &cursor->listing;
-    SAM_TRY(sam_listing_refill(listing, cursor->next_key, cursor->last_key, cursor->may_probe,
-                               &cursor->scan_rows));
-    cursor->may_probe &= cursor->scan_rows == 0;
-    cursor->exhausted = cursor->scan_rows == 0 && listing->next == listing->ready;
+    sam_found_rows *found = &cursor->found;
+    SAM_TRY(sam_found_rows_refill(found, cursor->next_key, cursor->last_key, &cursor->scan));
+    cursor->exhausted = cursor->scan.rows == 0 && found->next == found->ready;
+    return SAM_OK;
+}
+
+static sam_status test_only_row(sam_cursor *cursor, bool *found) {
+    bool listed;
+    pass(cursor, cursor->next_key);
+    SAM_TRY(sam_test_row(cursor->constraints.search, &cursor->reader, cursor->id, found, &listed));
+    cursor->vouched = listed ? cursor->fresh : 0;
+    return SAM_OK;
+}
+
+static sam_status next_by_id(sam_cursor *cursor, bool *found) {
+    for (*found = false; !*found && !cursor->exhausted;) {
+        if (cursor->scan.rows > 0)
+            SAM_TRY(scan_row(cursor, found));
+        else if (cursor->found.next < cursor->found.ready)
+            SAM_TRY(take_listed_row(cursor, found));
+        else if (cursor->next_key == cursor->last_key && cursor->fresh)
+            SAM_TRY(test_only_row(cursor, found));
+        else
+            SAM_TRY(ask_index(cursor));
+    }
+    return SAM_OK;
+}
+
+static sam_status score(sam_cursor *cursor, const sam_weights *given, bool *exactly,
+                        sam_score *out) {
+    const sam_constraints *constraints = &cursor->constraints;
+    sam_weights weights =
+        given ? *given : (sam_weights){constraints->weights.items, constraints->weights.count};
+    return sam_score_table_row(&cursor->scorer, constraints, &cursor->reader, cursor->id, weights,
+                               exactly, out);
+}
+
+static sam_status rank_all(sam_cursor *cursor) {
+    for (;;) {
+        bool found;
+        sam_score bound;
+        bool exactly = false;
+        SAM_TRY(next_by_id(cursor, &found));
+        if (!found)
+            break;
+        SAM_TRY(score(cursor, NULL, &exactly, &bound));
+        sam_ranked_row row = {bound.rank, sam_key(cursor->id, cursor->found.descending), exactly};
+        SAM_TRY(SAM_PUSH(cursor->table->env, &cursor->ranking, row));
+    }
+    sam_ranking_order(&cursor->ranking);
+    return SAM_OK;
+}
+
+static sam_status next_by_rank(sam_cursor *cursor, bool *found) {
+    sam_ranking *ranking = &cursor->ranking;
+    for (*found = false; !*found && ranking->count > 0;) {
+        sam_ranked_row *best = ranking->items;
+        cursor->id = sam_key(best->key, cursor->found.descending);
+        if (best->settled) {
+            sam_ranking_drop_best(ranking);
+            *found = true;
+            if (cursor->untested)
+                SAM_TRY(test_text(cursor, found));
+        } else {
+            sam_score own;
+            best->settled = true;
+            SAM_TRY(score(cursor, NULL, &best->settled, &own));
+            best->rank = own.rank;
+            sam_ranking_sink_best(ranking);
+        }
+    }
     return SAM_OK;
 }
 
 static sam_status advance(sam_cursor *cursor) {
-    bool found = false;
-    while (!found && !cursor->exhausted) {
-        if (cursor->scan_rows > 0)
-            SAM_TRY(scan_row(cursor, &found));
-        else if (cursor->listing.next < cursor->listing.ready)
-            SAM_TRY(take_listed_row(cursor, &found));
-        else
-            SAM_TRY(ask_index(cursor));
+    bool found;
+    bool passes = false;
+    cursor->at_end = true;
+    while (!passes) {
+        SAM_TRY(cursor->best_first ? next_by_rank(cursor, &found) : next_by_id(cursor, &found));
+        sam_score own = {0, 0};
+        passes = !found || !cursor->constraints.has_rank;
+        if (!passes) {
+            SAM_TRY(sam_cursor_score(cursor, NULL, &own, &passes));
+            passes &= own.rank == cursor->constraints.rank;
+        }
     }
     cursor->at_end = !found;
     return SAM_OK;
 }
 
+/* Rows added from now on are left out, or INSERT … SELECT into the text would never end. */
+static sam_status look_at_table(sam_cursor *cursor) {
+    sam_table *table = cursor->table;
+    sam_constraints *constraints = &cursor->constraints;
+    sam_status status = sam_snapshot_refresh(table);
+    cursor->fresh = status ? 0 : table->snapshot->serial;
+    cursor->changes = count_changes(table);
+    if (!status) {
+        constraints->first_id = SAM_MAX(constraints->first_id, table->snapshot->first_id);
+        constraints->last_id = SAM_MIN(constraints->last_id, table->snapshot->last_id);
+    }
+    /* A table's own text can be read whatever has become of its index. */
+    bool reads_own_text = constraints->search->query.terms.count == 0 && !table->options.content;
+    return reads_own_text && sam_error_code(table->connection, status) == SQLITE_CORRUPT_VTAB
+               ? SAM_OK
+               : status;
+}
+
 static sam_status start(sam_cursor *cursor, int flags, const char *plan, int count,
                         sqlite3_value **values) {
-    sam_table *table = cursor->table;
-    sam_query *query = &cursor->query;
+    const sam_constraints *constraints = &cursor->constraints;
     bool descending = flags & SAM_PLAN_DESCENDING;
-    SAM_TRY(sam_query_read(query, plan, count, values));
-    bool searches = query->matches.count + query->filters.count > 0;
-    sam_status status = sam_snapshot_refresh(table);
-    if (!status) {
-        /* Rows added from now on are left out, or INSERT … SELECT into the text would never end. */
-        query->first_id = SAM_MAX(query->first_id, table->snapshot->first_id);
-        query->last_id = SAM_MIN(query->last_id, table->snapshot->last_id);
-    } else if (searches || table->options.content ||
-               sam_error_code(table->connection, status) != SQLITE_CORRUPT_VTAB) {
-        return status; /* a table's own text can be read whatever has become of its index */
-    }
+    SAM_TRY(sam_constraints_read(&cursor->constraints, plan, count, values));
+    SAM_TRY(look_at_table(cursor));
+    const sam_query *query = &constraints->search->query;
+    bool one_row = constraints->first_id == constraints->last_id;
+    cursor->best_first =
+        flags & SAM_PLAN_BEST_FIRST && !one_row && sam_query_has(query, SAM_WANTED);
+    cursor->plain = !cursor->best_first && !constraints->has_rank;
     if (cursor->reader.descending != descending)
         sam_row_reader_close(&cursor->reader);
-    cursor->reader.descending = cursor->listing.descending = descending;
-    cursor->listing.serial = 0;
-    cursor->listing.next = cursor->listing.ready = 0;
-    cursor->next_key = sam_key(descending ? query->last_id : query->first_id, descending);
-    cursor->last_key = sam_key(descending ? query->first_id : query->last_id, descending);
-    cursor->exhausted = query->first_id > query->last_id;
-    bool one_short_row = query->first_id == query->last_id &&
-                         sam_row_cost(&table->snapshot->indexed) <= SHORT_ROW_COST;
-    cursor->scan_rows = !searches || one_short_row ? UINT64_MAX : 0;
-    cursor->may_probe = flags & SAM_PLAN_FIRST_ROWS;
-    cursor->changes = count_changes(table);
+    cursor->reader.descending = descending;
+    sam_found_rows_begin(&cursor->found, constraints->search, descending,
+                         cursor->best_first            ? SAM_WANTS_ALL
+                         : flags & SAM_PLAN_FIRST_ROWS ? SAM_WANTS_FIRST
+                                                       : SAM_MAY_STOP);
+    cursor->next_key =
+        sam_key(descending ? constraints->last_id : constraints->first_id, descending);
+    cursor->last_key =
+        sam_key(descending ? constraints->first_id : constraints->last_id, descending);
+    cursor->exhausted = constraints->first_id > constraints->last_id;
+    cursor->scan = (sam_scan_order){query->terms.count == 0 ? UINT64_MAX : 0, INT64_MAX};
+    cursor->untested = false;
+    cursor->ranking.count = 0;
+    cursor->scorer.share = one_row ? 0 : cursor->best_first ? 0.125 : 1;
+    if (cursor->best_first)
+        SAM_TRY(rank_all(cursor));
     return advance(cursor);
 }
 
@@ -168,7 +291,9 @@ int sam_cursor_filter(sqlite3_vtab_cursor *base, int flags, const char *plan, in
     sam_cursor *cursor = (sam_cursor *)base;
     sam_table **asked = count == 1 ? sqlite3_value_pointer(values[0], SAM_TABLE_POINTER) : NULL;
     sam_row_reader_reset(&cursor->reader);
-    cursor->scorer.ready = false;
+    cursor->scorer.ready = cursor->best_first = cursor->plain = cursor->constraints.has_rank =
+        false;
+    cursor->ticket = 0;
     cursor->exhausted = true;
     cursor->at_end = !asked;
     if (asked) {
@@ -180,11 +305,12 @@ int sam_cursor_filter(sqlite3_vtab_cursor *base, int flags, const char *plan, in
 
 int sam_cursor_next(sqlite3_vtab_cursor *base) {
     sam_cursor *cursor = (sam_cursor *)base;
-    sam_listing *listing = &cursor->listing;
+    sam_found_rows *found = &cursor->found;
+    cursor->ticket = 0;
     notice_changes(cursor);
-    if (listing->next < listing->ready && listing->exact &&
-        listing->keys.items[listing->next] < cursor->last_key) {
-        pass(cursor, listing->keys.items[listing->next++]);
+    if (cursor->plain && found->next < found->ready && found->exact &&
+        found->keys.items[found->next] < cursor->last_key) {
+        pass(cursor, found->keys.items[found->next++]);
         return SQLITE_OK;
     }
     return sam_table_report(cursor->table, advance(cursor));
@@ -203,36 +329,24 @@ sam_status sam_cursor_read(sam_cursor *cursor, bool *found) {
     sam_table *table = cursor->table;
     notice_changes(cursor);
     SAM_TRY(sam_row_reader_find(&cursor->reader, cursor->id, found));
-    if (*found || cursor->scan_rows > 0 || !cursor->listing.exact ||
-        sam_table_is_being_written(table))
+    if (*found || !cursor->vouched || sam_table_is_being_written(table))
         return SAM_OK;
     SAM_TRY(sam_snapshot_refresh(table));
-    return table->snapshot->serial == cursor->listing.serial ? sam_table_stale(table) : SAM_OK;
+    return table->snapshot->serial == cursor->vouched ? sam_table_stale(table) : SAM_OK;
 }
 
-static sam_status read_column(sam_cursor *cursor, sqlite3_context *context, int column) {
-    int hidden = column - cursor->table->options.column_count;
-    if (hidden < 0) {
-        bool found;
-        SAM_TRY(sam_cursor_read(cursor, &found));
-        if (found)
-            sqlite3_result_value(context, sam_row_reader_value(&cursor->reader, column));
-        sqlite3_result_subtype(context, SAM_COLUMN_SUBTYPE + cursor->table->options.folding);
-    } else if (hidden == SAM_COLUMN_TABLE) {
-        sqlite3_result_pointer(context, cursor, SAM_CURSOR_POINTER, NULL);
-    } else if (cursor->query.matches.count > 0 && !sqlite3_vtab_nochange(context)) {
-        int64_t hits;
-        double rank;
-        SAM_TRY(sam_score(&cursor->scorer, &cursor->query, cursor->id, &hits, &rank));
-        if (hidden == SAM_COLUMN_HITS)
-            sqlite3_result_int64(context, hits);
-        else
-            sqlite3_result_double(context, rank);
-    }
-    return SAM_OK;
+sam_status sam_cursor_test(sam_cursor *cursor, sam_search *search, bool *matches) {
+    bool listed;
+    notice_changes(cursor);
+    /* A statement that writes as it goes would have the index list the rows again for each. */
+    if (!cursor->fresh || cursor->fresh != cursor->table->snapshot->serial)
+        return sam_test_row_text(search, &cursor->reader, cursor->id, matches);
+    return sam_test_row(search, &cursor->reader, cursor->id, matches, &listed);
 }
 
-int sam_cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
-    sam_cursor *cursor = (sam_cursor *)base;
-    return sam_table_report(cursor->table, read_column(cursor, context, column));
+sam_status sam_cursor_score(sam_cursor *cursor, const sam_weights *weights, sam_score *out,
+                            bool *scored) {
+    *scored = sam_query_has(&cursor->constraints.search->query, SAM_WANTED);
+    notice_changes(cursor);
+    return *scored ? score(cursor, weights, scored, out) : SAM_OK;
 }

@@ -3,40 +3,54 @@
 #include "base/sort.h"
 #include "index/snapshot.h"
 
-enum { SHORT_LOG = 4096, MIN_PENDING_BYTES = 4 << 20, FIRST_ROWS = 20 };
+/* What a caller is taken to want, if it stops early. */
+enum { FIRST_ROWS = 20 };
 
-/* Past a point, reading the logged rows one by one costs more than scanning them all. */
-static sam_status load_pending(sam_table *table, bool *loaded) {
-    sam_snapshot *snapshot = table->snapshot;
-    *loaded = snapshot->pending.seq == snapshot->tail.seq;
-    if (*loaded || snapshot->too_long == snapshot->serial ||
-        (uint64_t)snapshot->tail.seq > SHORT_LOG + snapshot->indexed.rows / 4)
-        return SAM_OK;
-    SAM_TRY(sam_snapshot_catch_up(
-        table, SAM_MAX(table->connection->cache.limit / 2, MIN_PENDING_BYTES), loaded));
-    if (!*loaded)
-        snapshot->too_long = snapshot->serial;
-    return SAM_OK;
+static const sam_scan_order scan_all = {UINT64_MAX, INT64_MAX};
+
+void sam_found_rows_begin(sam_found_rows *rows, sam_search *search, bool descending,
+                          sam_appetite appetite) {
+    rows->search = search;
+    rows->descending = descending;
+    rows->appetite = appetite;
+    rows->serial = 0;
+    rows->next = rows->ready = 0;
 }
 
-static sam_status add_waiting(sam_listing *self, size_t segment, int64_t first_id, int64_t last_id,
-                              const int64_t *range) {
+static sam_status add_waiting(sam_found_rows *self, size_t segment, int64_t first_id,
+                              int64_t last_id, const int64_t *range) {
     int64_t first = sam_key(self->descending ? last_id : first_id, self->descending);
     int64_t last = sam_key(self->descending ? first_id : last_id, self->descending);
     if (last < range[0] || first > range[1])
         return SAM_OK;
-    return SAM_PUSH(self->query->table->env, &self->waiting, ((sam_waiting_part){first, segment}));
+    return SAM_PUSH(self->table->env, &self->waiting, ((sam_waiting_part){first, last, segment}));
 }
 
-static sam_status plan(sam_listing *self, const int64_t *range) {
-    const sam_table *table = self->query->table;
-    const sam_snapshot *snapshot = table->snapshot;
+static bool has_hints(const sam_query *query) {
+    for (size_t i = 0; i < query->terms.count; i++)
+        if (query->terms.items[i].role >= SAM_HINT)
+            return true;
+    return false;
+}
+
+/* In a UTF-16 database, LIKE may read a BLOB as UTF-16, which is not how it was indexed. */
+static sam_status judge_hints(const sam_found_rows *self) {
+    const sam_snapshot *snapshot = self->table->snapshot;
+    int64_t is_utf16 = 0;
+    if (snapshot->indexed.converted_values + snapshot->pending.texts.totals.converted_values > 0 &&
+        has_hints(&self->search->query))
+        SAM_TRY(sam_sql_integer(self->table->connection, &is_utf16,
+                                "SELECT CAST('a' AS BLOB) <> x'61'"));
+    self->search->listing.ignores_hints = is_utf16;
+    return SAM_OK;
+}
+
+static sam_status plan(sam_found_rows *self, const int64_t *range) {
+    const sam_snapshot *snapshot = self->table->snapshot;
     const sam_texts *pending = &snapshot->pending.texts;
-    sam_totals totals = snapshot->indexed;
-    sam_totals_add(&totals, &pending->totals);
     self->waiting.count = self->next_part = self->keys.count = self->next = self->ready = 0;
     self->exact = true;
-    SAM_TRY(sam_query_terms(self->query, &totals, &self->exact));
+    SAM_TRY(judge_hints(self));
     for (size_t i = 0; i < snapshot->segments.count; i++) {
         const sam_record *record = &snapshot->segments.items[i]->record;
         SAM_TRY(add_waiting(self, i, record->first_id, record->last_id, range));
@@ -44,7 +58,7 @@ static sam_status plan(sam_listing *self, const int64_t *range) {
     if (pending->values.count > 0)
         SAM_TRY(add_waiting(self, snapshot->segments.count, pending->values.items[0].label.id,
                             pending->values.items[pending->values.count - 1].label.id, range));
-    SAM_TRY(SAM_SORT(table->env, &self->waiting));
+    SAM_TRY(SAM_SORT(self->table->env, &self->waiting));
     self->serial = snapshot->serial;
     return SAM_OK;
 }
@@ -58,12 +72,12 @@ static void ids_to_keys(sam_ids *ids) {
 }
 
 /* Merges the keys just found with those not yet given out. */
-static sam_status merge_found(sam_listing *self) {
+static sam_status merge_found(sam_found_rows *self) {
     sam_ids *keys = &self->keys;
     sam_ids found = self->found;
     size_t left = keys->count - self->next;
     const int64_t *old = left ? keys->items + self->next : NULL;
-    SAM_TRY(SAM_RESERVE(self->query->table->env, &found, found.count + left));
+    SAM_TRY(SAM_RESERVE(self->table->env, &found, found.count + left));
     size_t fresh = found.count;
     found.count += left;
     while (left > 0) {
@@ -77,46 +91,79 @@ static sam_status merge_found(sam_listing *self) {
     return SAM_OK;
 }
 
-/* How many rows are worth reading before listing `bound` occurrences, if they are likely to do. */
-static uint64_t probe_rows(const sam_part *part, uint64_t bound, const int64_t *range,
-                           bool may_probe) {
-    uint64_t rows = bound / sam_row_cost(&part->totals);
-    uint64_t span = (uint64_t)range[1] - (uint64_t)range[0];
-    if (!part->automaton || rows == 0)
-        return 0;
-    if (span < rows / 16)
-        return UINT64_MAX;
-    return may_probe && rows >= FIRST_ROWS * part->totals.rows / SAM_MIN(bound, part->totals.rows)
-               ? rows
-               : 0;
-}
-
-static sam_status search_next_part(sam_listing *self, const int64_t *range, bool may_probe,
-                                   uint64_t *scan_rows) {
-    sam_query *query = self->query;
-    sam_table *table = query->table;
-    sam_snapshot *snapshot = table->snapshot;
-    size_t segment = self->waiting.items[self->next_part].segment;
+static sam_status look_up(const sam_found_rows *self, const sam_waiting_part *waiting) {
+    sam_snapshot *snapshot = self->table->snapshot;
     sam_part *part;
-    uint64_t bound;
-    if (segment == snapshot->segments.count) {
+    if (waiting->segment == snapshot->segments.count) {
         SAM_TRY(sam_pending_part(&snapshot->pending, &part));
     } else {
-        SAM_TRY(sam_segment_open(snapshot->segments.items[segment]));
-        part = &snapshot->segments.items[segment]->part;
+        SAM_TRY(sam_segment_open(snapshot->segments.items[waiting->segment]));
+        part = &snapshot->segments.items[waiting->segment]->part;
     }
-    SAM_TRY(sam_rows_look_up(&table->lister, part, query->terms.items, query->terms.count, &bound));
-    *scan_rows = probe_rows(part, bound, range, may_probe);
-    if (*scan_rows > 0)
+    return sam_listing_look_up(&self->search->listing, &self->search->query, part,
+                               &self->table->lister);
+}
+
+/* Reading one part's range of ids reads the rows of any others in it too. */
+static uint64_t scanning_cost(const sam_found_rows *self, const sam_waiting_part *range) {
+    const sam_snapshot *snapshot = self->table->snapshot;
+    uint64_t cost = 0;
+    for (size_t i = 0; i < self->waiting.count; i++) {
+        const sam_waiting_part *other = &self->waiting.items[i];
+        if (other->first_key <= range->last_key && other->last_key >= range->first_key &&
+            other->segment < snapshot->segments.count)
+            cost += sam_scan_cost(&snapshot->segments.items[other->segment]->record.totals);
+    }
+    return cost;
+}
+
+/* Whether to read the part that was just looked up, in whole or at first, instead of listing it. */
+static sam_scan_order consider_scan(sam_found_rows *self, const int64_t *range) {
+    const sam_listing *listing = &self->search->listing;
+    const sam_waiting_part *waiting = &self->waiting.items[self->next_part];
+    const sam_totals *totals = &listing->part->totals;
+    uint64_t cost = listing->cost + listing->bound / 4;
+    uint64_t row_cost = sam_row_cost(totals);
+    if (listing->part->texts || cost < row_cost || self->appetite == SAM_LISTS_ALL)
+        return (sam_scan_order){0, 0};
+    if ((uint64_t)range[1] - (uint64_t)range[0] < cost / row_cost / 16)
+        return scan_all;
+    uint64_t whole = sam_listing_whole_cost(listing);
+    if (whole >= sam_scan_cost(totals) && whole >= scanning_cost(self, waiting)) {
+        self->next_part++;
+        return (sam_scan_order){UINT64_MAX, waiting->last_key};
+    }
+    /* Unless the caller has said that it will stop early, only a trifle is staked on it. */
+    uint64_t affordable = cost * totals->rows / sam_scan_cost(totals);
+    uint64_t needed = FIRST_ROWS * totals->rows / listing->bound;
+    sam_appetite appetite = self->appetite;
+    if (appetite == SAM_WANTS_ALL || needed > affordable / (appetite == SAM_MAY_STOP ? 16 : 1))
+        return (sam_scan_order){0, 0};
+    self->appetite = SAM_WANTS_ALL;
+    return (sam_scan_order){appetite == SAM_MAY_STOP ? 3 * needed : affordable, INT64_MAX};
+}
+
+static sam_status search_next_part(sam_found_rows *self, const int64_t *range,
+                                   sam_scan_order *scan) {
+    sam_table *table = self->table;
+    sam_listing *listing = &self->search->listing;
+    const sam_waiting_part *waiting = &self->waiting.items[self->next_part];
+    if (waiting->last_key >= range[0])
+        SAM_TRY(look_up(self, waiting));
+    if (waiting->last_key < range[0] || listing->bound == 0) {
+        self->next_part++;
+        return SAM_OK;
+    }
+    *scan = consider_scan(self, range);
+    if (scan->rows > 0)
         return SAM_OK;
     self->next_part++;
-    if (bound == 0)
-        return SAM_OK;
-    SAM_TRY(sam_rows_list(&table->lister, query->terms.items, query->terms.count, &self->found,
-                          &self->exact));
+    SAM_TRY(sam_listing_list(listing));
+    SAM_TRY(sam_row_ids(listing->part, &listing->rows, &self->found));
+    self->exact &= listing->exact;
     /* No rollback is reported to a table that the transaction does not involve. Only its pending
      * rows can be undone. */
-    if (segment == snapshot->segments.count && self->found.count > 0 && !table->options.autosync &&
+    if (listing->part->texts && self->found.count > 0 && !table->options.autosync &&
         sam_table_is_being_written(table))
         self->exact = false;
     if (self->descending)
@@ -124,13 +171,10 @@ static sam_status search_next_part(sam_listing *self, const int64_t *range, bool
     return merge_found(self);
 }
 
-static sam_status refill(sam_listing *self, const int64_t *range, bool may_probe,
-                         uint64_t *scan_rows) {
-    if (self->serial != self->query->table->snapshot->serial)
+static sam_status refill(sam_found_rows *self, const int64_t *range, sam_scan_order *scan) {
+    if (self->serial != self->table->snapshot->serial)
         SAM_TRY(plan(self, range));
-    if (self->query->terms.count == 0)
-        *scan_rows = UINT64_MAX;
-    while (*scan_rows == 0) {
+    while (scan->rows == 0) {
         bool more = self->next_part < self->waiting.count;
         size_t first = SAM_LOWER_BOUND(&self->keys, range[0]);
         self->next = SAM_MAX(self->next, first);
@@ -140,30 +184,52 @@ static sam_status refill(sam_listing *self, const int64_t *range, bool may_probe
         self->ready = SAM_MAX(self->ready, self->next);
         if (self->next < self->ready || !more)
             return SAM_OK;
-        SAM_TRY(search_next_part(self, range, may_probe, scan_rows));
+        SAM_TRY(search_next_part(self, range, scan));
     }
     self->ready = self->next;
     return SAM_OK;
 }
 
-sam_status sam_listing_refill(sam_listing *listing, int64_t first, int64_t last, bool may_probe,
-                              uint64_t *scan_rows) {
-    sam_table *table = listing->query->table;
+sam_status sam_found_rows_refill(sam_found_rows *rows, int64_t first, int64_t last,
+                                 sam_scan_order *scan) {
+    sam_table *table = rows->table;
     bool loaded;
     SAM_TRY(sam_snapshot_refresh(table));
-    SAM_TRY(load_pending(table, &loaded));
-    *scan_rows = loaded ? 0 : UINT64_MAX;
+    SAM_TRY(sam_snapshot_load_pending(table, &loaded));
+    *scan = loaded ? (sam_scan_order){0, 0} : scan_all;
     if (!loaded)
         return SAM_OK;
     table->snapshot->pending.entry.pins++;
-    sam_status status = refill(listing, (int64_t[]){first, last}, may_probe, scan_rows);
+    sam_status status = refill(rows, (int64_t[]){first, last}, scan);
     sam_pending_unpin(&table->snapshot->pending);
     return status;
 }
 
-void sam_listing_free(sam_listing *listing) {
-    sam_env *env = listing->query->table->env;
-    sam_release(env, listing->waiting.items);
-    sam_release(env, listing->keys.items);
-    sam_release(env, listing->found.items);
+static sam_status add_costs(sam_found_rows *self, uint64_t *cost) {
+    const sam_listing *listing = &self->search->listing;
+    SAM_TRY(plan(self, (int64_t[]){INT64_MIN, INT64_MAX}));
+    for (size_t i = 0; i < self->waiting.count; i++) {
+        SAM_TRY(look_up(self, &self->waiting.items[i]));
+        *cost += listing->cost + listing->bound / 4;
+    }
+    return SAM_OK;
+}
+
+sam_status sam_found_rows_cost(sam_found_rows *rows, uint64_t *cost) {
+    sam_pending *pending = &rows->table->snapshot->pending;
+    bool loaded;
+    SAM_TRY(sam_snapshot_load_pending(rows->table, &loaded));
+    *cost = loaded ? 0 : UINT64_MAX;
+    if (!loaded)
+        return SAM_OK;
+    pending->entry.pins++;
+    sam_status status = add_costs(rows, cost);
+    sam_pending_unpin(pending);
+    return status;
+}
+
+void sam_found_rows_free(sam_found_rows *rows) {
+    sam_release(rows->table->env, rows->waiting.items);
+    sam_release(rows->table->env, rows->keys.items);
+    sam_release(rows->table->env, rows->found.items);
 }

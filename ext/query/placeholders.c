@@ -2,7 +2,8 @@
 
 #include "base/bits.h"
 #include "host/reload.h"
-#include "query/auxiliary.h"
+#include "host/sql.h"
+#include "query/match.h"
 
 #include <string.h>
 

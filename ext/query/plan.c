@@ -1,20 +1,25 @@
 #include "query/plan.h"
 
+#include "base/hash.h"
 #include "index/snapshot.h"
+#include "query/query_state.h"
 
 /* Costs are in SQLite's unit, about one row read. The pattern is not known yet, so a search is
- * taken to find one row in a hundred. */
-enum { ASSUMED_ROWS = 100000, MIN_ROWS = 1000, SELECTIVITY = 100, LOOKUP_COST = 4, WALK_COST = 8 };
+ * taken to find one row in a hundred. Too few would talk SQLite out of an automatic index on the
+ * other side of a join, which costs far more when wrong than when needless. */
+enum { ASSUMED_ROWS = 100000, MIN_ROWS = 1000, SELECTIVITY = 100, MIN_FOUND_ROWS = 100 };
+enum { LOOKUP_COST = 4, WALK_COST = 8 };
 
 /* SQLite checks any later constraints itself. */
 enum { MAX_OMITTED = 16 };
 
-/* With MATCH left to SQLite, every row is read, and hits and rank are unknown. */
-#define LAST_RESORT_COST 1e18
-#define MAX_ROWS 1e15
+#define MAX_ROWS 1e12
+#define RIVAL_COST 1e20
+/* With MATCH left to SQLite, every row is tested, and hits and rank are unknown. */
+#define LAST_RESORT_COST 1e40
 
-static const char *const spellings[] = {"MATCH", "LIKE", "GLOB", "CONTAINS", "=",
-                                        ">",     ">=",   "<",    "<="};
+static const char *const spellings[] = {"MATCH", "LIKE", "GLOB", "CONTAINS", "MATCH", "=",
+                                        "=",     ">",    ">=",   "<",        "<="};
 
 static sam_operator id_operator(unsigned char op) {
     switch (op) {
@@ -51,128 +56,200 @@ static sam_operator text_operator(unsigned char op) {
 
 static sam_constraint classify(const sam_table *table,
                                const struct sqlite3_index_constraint *given) {
-    int columns = table->options.column_count;
+    int hidden = given->iColumn - table->options.column_count;
+    bool is_match = given->op == SQLITE_INDEX_CONSTRAINT_MATCH;
+    bool is_equality = given->op == SQLITE_INDEX_CONSTRAINT_EQ;
+    sam_constraint constraint = {SAM_UNUSED, SAM_ANY_COLUMN};
+    if (given->op == SQLITE_INDEX_CONSTRAINT_LIMIT || given->op == SQLITE_INDEX_CONSTRAINT_OFFSET)
+        return constraint;
     if (given->iColumn < 0)
-        return (sam_constraint){id_operator(given->op), SAM_ANY_COLUMN};
-    if (given->iColumn < columns)
-        return (sam_constraint){text_operator(given->op), given->iColumn};
-    bool matches =
-        given->iColumn == columns + SAM_COLUMN_TABLE &&
-        (given->op == SQLITE_INDEX_CONSTRAINT_MATCH || given->op == SQLITE_INDEX_CONSTRAINT_EQ);
-    return (sam_constraint){matches ? SAM_MATCH : SAM_UNUSED, SAM_ANY_COLUMN};
+        constraint.operation = id_operator(given->op);
+    else if (hidden < 0 && (is_match || !table->options.unindexed[given->iColumn]))
+        constraint = (sam_constraint){text_operator(given->op), given->iColumn};
+    else if (hidden == SAM_COLUMN_TABLE && (is_match || is_equality))
+        constraint.operation = SAM_MATCH;
+    else if (hidden == SAM_COLUMN_RANK && (is_match || is_equality))
+        constraint.operation = is_match ? SAM_RANK_MATCH : SAM_RANK_EQ;
+    return constraint;
 }
 
-typedef struct {
-    int used, searches, bounds;
-    bool one_row, match_left, matches;
-} summary;
+/* What is lost if the cursor is not given a constraint, and SQLite checks it on each row. */
+enum {
+    LOSES_NOTHING,
+    LOSES_RANK, /* MATCH finds the same rows, but rank and highlight do not know its pattern */
+    LOSES_ROWS  /* t(pattern) and weights are comparisons that no row passes */
+};
 
-static void estimate(const sam_table *table, const summary *plan, sqlite3_index_info *info) {
-    const sam_snapshot *snapshot = table->snapshot;
+typedef struct {
+    sam_table *table;
+    sqlite3_index_info *info;
+    sqlite3_str *codes, *words; /* the two halves of idxStr */
+    int used, searches, bounds;
+    bool one_row, matches;
+    bool needed_left; /* a constraint that the cursor should have is not usable in this order */
+    int stake;
+    uint64_t constraints; /* a hash of those offered, usable or not */
+} planner;
+
+/* SQLite may answer `a AND (b OR c)` by planning b and c apart, and checking a on their rows. It
+ * asks about them right after the whole, and no argument says which it is asking about. So the use
+ * of the table that came last is remembered. If something was at stake, other constraints for the
+ * same columns in the same statement are taken for such a rival. A second use of the table may be
+ * mistaken for one, and is then just made the outer loop of its join. */
+static bool is_rival(const planner *self, sam_planned_use *last) {
+    sam_planned_use now = {self->table, sqlite3_next_stmt(self->table->connection->db, NULL),
+                           self->info->colUsed, self->constraints, self->stake};
+    bool follows = last->table == now.table && last->statement == now.statement &&
+                   last->columns == now.columns && self->info->nConstraint > 0;
+    if (follows && last->stake > LOSES_NOTHING && last->stake >= now.stake)
+        return last->constraints != now.constraints;
+    if (!follows || now.stake == LOSES_ROWS)
+        *last = now;
+    return false;
+}
+
+static void estimate(const planner *self, sam_planned_use *last) {
+    const sam_snapshot *snapshot = self->table->snapshot;
+    sqlite3_index_info *info = self->info;
     double rows = snapshot->serial ? (double)snapshot->indexed.rows + (double)snapshot->tail.seq
                                    : ASSUMED_ROWS;
     rows = SAM_MAX(MIN_ROWS, SAM_MIN(rows, MAX_ROWS)); /* a damaged log can claim any length */
-    for (int i = 0; i < SAM_MIN(plan->bounds, 2); i++)
-        rows *= plan->searches > 0 ? 0.9 : 0.25; /* a search lists whole segments all the same */
-    if (plan->searches > 0)
-        rows = rows / SELECTIVITY / plan->searches + 1;
+    if (self->searches > 0)
+        rows = SAM_MAX(rows / SELECTIVITY, MIN_FOUND_ROWS);
+    for (int i = 0; i < SAM_MIN(self->bounds, 2); i++)
+        rows *= self->searches > 0 ? 0.9 : 0.25; /* a search lists whole segments all the same */
+    info->estimatedRows = self->one_row ? 1 : (sqlite3_int64)rows;
     info->estimatedCost =
-        plan->one_row ? LOOKUP_COST : LOOKUP_COST + rows + WALK_COST * plan->searches;
-    info->estimatedRows = plan->one_row ? 1 : (sqlite3_int64)rows;
-    /* A plan for an OR would leave MATCH to SQLite, which can neither check t(pattern) nor rank and
-     * highlight. So where a hidden column is used, none may displace this plan. */
-    if (plan->matches && info->colUsed >> SAM_MIN(table->options.column_count, 63)) {
-        info->estimatedCost = plan->one_row ? 1 : 1.5;
-        info->estimatedRows = plan->one_row ? 1 : 2;
-    }
-    if (plan->match_left)
+        LOOKUP_COST + (self->one_row ? 0 : rows + WALK_COST * (self->searches > 0));
+    if (is_rival(self, last))
+        info->estimatedCost = RIVAL_COST;
+    if (self->needed_left)
         info->estimatedCost = LAST_RESORT_COST;
 }
 
-static void take_order(sqlite3_index_info *info, sqlite3_str *text) {
-    if (info->nOrderBy == 0 || info->aOrderBy[0].iColumn >= 0)
+/* A GROUP BY arrives as an order too. The rowid is unique, so terms after it never matter. */
+static void take_order(const planner *self) {
+    sqlite3_index_info *info = self->info;
+    const struct sqlite3_index_orderby *term = info->aOrderBy;
+    bool by_rank = info->nOrderBy > 0 && self->matches && !term->desc &&
+                   term->iColumn == self->table->options.column_count + SAM_COLUMN_RANK;
+    bool by_rowid = info->nOrderBy > by_rank && term[by_rank].iColumn < 0;
+    if (!by_rowid && !(by_rank && info->nOrderBy == 1))
         return;
-    /* A GROUP BY arrives as an order too, and the rowid is unique, so later terms never matter. */
+    bool descending = by_rowid && term[by_rank].desc;
     info->orderByConsumed = 1;
-    info->idxNum |= SAM_PLAN_FIRST_ROWS | (info->aOrderBy[0].desc ? SAM_PLAN_DESCENDING : 0);
-    sqlite3_str_appendf(text, " ORDER BY rowid%s", info->aOrderBy[0].desc ? " DESC" : "");
+    info->idxNum = (by_rank ? SAM_PLAN_BEST_FIRST : SAM_PLAN_FIRST_ROWS) |
+                   (descending ? SAM_PLAN_DESCENDING : 0);
+    sqlite3_str_appendf(self->words, " ORDER BY %s%s%s", by_rank ? "rank, " : "", "rowid",
+                        descending ? " DESC" : "");
 }
 
-/* With IN, a row that holds two patterns would come twice. A second argument is a test of rank. */
-static bool is_plain_call(const sam_table *table, sqlite3_index_info *info, int index) {
-    const struct sqlite3_index_constraint *next = &info->aConstraint[index + 1];
-    bool has_second = index + 1 < info->nConstraint && next->op == SQLITE_INDEX_CONSTRAINT_EQ &&
-                      next->iColumn == table->options.column_count + SAM_COLUMN_RANK;
-    return index < MAX_OMITTED && !has_second && !sqlite3_vtab_in(info, index, -1);
+/* The column named after the table is NULL to SQLite, so no row would pass any other test of it. */
+static sam_status check_table_column(const planner *self, int index) {
+    const sam_table *table = self->table;
+    unsigned char op = self->info->aConstraint[index].op;
+    if (self->info->aConstraint[index].iColumn != table->options.column_count + SAM_COLUMN_TABLE ||
+        op == SQLITE_INDEX_CONSTRAINT_MATCH || op == SQLITE_INDEX_CONSTRAINT_ISNULL ||
+        op == SQLITE_INDEX_CONSTRAINT_LIMIT || op == SQLITE_INDEX_CONSTRAINT_OFFSET)
+        return SAM_OK;
+    if (op != SQLITE_INDEX_CONSTRAINT_EQ)
+        return SAM_FAIL(
+            table->connection, SQLITE_ERROR,
+            "\"%w\" stands for the whole row, which only MATCH can search; name one of its columns",
+            table->name);
+    /* With IN, a row that holds two patterns would come twice. */
+    if (index < MAX_OMITTED && !sqlite3_vtab_in(self->info, index, -1))
+        return SAM_OK;
+    return SAM_FAIL(table->connection, SQLITE_ERROR,
+                    "\"%w\"(pattern) takes one pattern and few other terms; write t "
+                    "MATCH a AND t MATCH b, or t MATCH a OR t MATCH b",
+                    table->name);
 }
 
-static int take_constraints(sam_table *table, sqlite3_index_info *info, summary *plan,
-                            sam_constraint *taken, sqlite3_str *text) {
+static void take_constraint(planner *self, int index, sam_constraint constraint) {
+    const sam_table *table = self->table;
+    bool on_text = constraint.operation <= SAM_CONTAINS;
+    const char *column = constraint.operation >= SAM_ID_EQ ? "rowid"
+                         : !on_text                        ? "rank"
+                         : constraint.column < 0           ? table->name
+                                                 : table->options.columns[constraint.column];
+    sqlite3_str_appendf(self->codes, "%c%d", 'a' + constraint.operation, constraint.column + 1);
+    sqlite3_str_appendf(self->words, "%s%s %s ?", self->used ? " AND " : "", column,
+                        spellings[constraint.operation]);
+    self->info->aConstraintUsage[index].argvIndex = ++self->used;
+    self->info->aConstraintUsage[index].omit = !on_text || constraint.operation == SAM_MATCH;
+    self->matches |= constraint.operation == SAM_MATCH;
+    self->one_row |= constraint.operation == SAM_ID_EQ;
+    self->bounds += constraint.operation >= SAM_ID_EQ;
+    self->searches += on_text;
+}
+
+static int stake_of(const planner *self, sam_constraint constraint, unsigned char op) {
+    if (constraint.operation == SAM_RANK_MATCH || constraint.operation == SAM_RANK_EQ)
+        return LOSES_ROWS;
+    if (constraint.operation != SAM_MATCH)
+        return LOSES_NOTHING;
+    bool uses_hidden = self->info->colUsed >> SAM_MIN(self->table->options.column_count, 63);
+    return op == SQLITE_INDEX_CONSTRAINT_EQ ? LOSES_ROWS : uses_hidden ? LOSES_RANK : LOSES_NOTHING;
+}
+
+static int take_constraints(planner *self) {
+    sqlite3_index_info *info = self->info;
     for (int i = 0; i < info->nConstraint; i++) {
         const struct sqlite3_index_constraint *given = &info->aConstraint[i];
+        sam_constraint constraint = classify(self->table, given);
+        sam_status status = check_table_column(self, i);
+        if (status)
+            return sam_table_report(self->table, status);
         if (given->op == SQLITE_INDEX_CONSTRAINT_LIMIT)
             info->idxNum |= SAM_PLAN_FIRST_ROWS;
-        sam_constraint constraint = classify(table, given);
-        bool called = constraint.operation == SAM_MATCH && given->op == SQLITE_INDEX_CONSTRAINT_EQ;
-        if (called && !is_plain_call(table, info, i))
-            return sam_table_report(
-                table, SAM_FAIL(table->connection, SQLITE_ERROR,
-                                "\"%w\"(pattern) takes one pattern and few other terms; write t "
-                                "MATCH a AND t MATCH b, or t MATCH a OR t MATCH b",
-                                table->name));
-        if (called && !given->usable)
-            return SQLITE_CONSTRAINT;
-        plan->match_left |= constraint.operation == SAM_MATCH && !given->usable;
-        if (constraint.operation == SAM_UNUSED || !given->usable)
+        if (constraint.operation == SAM_UNUSED ||
+            (constraint.operation == SAM_RANK_EQ && sqlite3_vtab_in(info, i, -1)))
             continue;
-        bool on_id = constraint.operation >= SAM_ID_EQ;
-        const char *column = on_id                   ? "rowid"
-                             : constraint.column < 0 ? table->name
-                                                     : table->options.columns[constraint.column];
-        sqlite3_str_appendf(text, "%s%s %s ?", plan->used ? " AND " : "", column,
-                            spellings[constraint.operation]);
-        taken[plan->used++] = constraint;
-        info->aConstraintUsage[i].argvIndex = plan->used;
-        info->aConstraintUsage[i].omit = on_id || constraint.operation == SAM_MATCH;
-        plan->matches |= constraint.operation == SAM_MATCH;
-        plan->one_row |= constraint.operation == SAM_ID_EQ;
-        plan->bounds += on_id;
-        plan->searches += !on_id;
+        int stake = stake_of(self, constraint, given->op);
+        self->stake = SAM_MAX(self->stake, stake);
+        self->constraints +=
+            sam_hash_mix(constraint.operation + 1, (uint64_t)given->iColumn << 8 | given->op);
+        if (given->usable)
+            take_constraint(self, i, constraint);
+        else if (constraint.operation == SAM_MATCH && stake == LOSES_ROWS)
+            return SQLITE_CONSTRAINT;
+        else
+            self->needed_left |= constraint.operation == SAM_MATCH || stake == LOSES_ROWS;
     }
-    if (plan->used == 0)
-        sqlite3_str_appendall(text, "every row");
+    if (self->used == 0)
+        sqlite3_str_appendall(self->words, "every row");
     return SQLITE_OK;
 }
 
-/* idxStr is the text that EXPLAIN QUERY PLAN shows; the constraints follow its NUL. */
+/* idxStr has a letter and a column for each constraint, then the same in words, for EXPLAIN QUERY
+ * PLAN: "a1g0:body MATCH ? AND rowid = ?". */
 int sam_table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
-    sam_table *table = (sam_table *)vtab;
-    sam_constraint *taken = sam_allocate(table->env, (size_t)info->nConstraint, sizeof *taken);
-    if (!taken)
-        return SQLITE_NOMEM;
-    summary plan = {0};
-    sqlite3_str *text = sqlite3_str_new(NULL);
-    int code = take_constraints(table, info, &plan, taken, text);
-    take_order(info, text);
-    sqlite3_str_appendchar(text, 1, '\0');
-    sqlite3_str_append(text, (const char *)taken, plan.used * (int)sizeof *taken);
-    sam_release(table->env, taken);
+    planner self = {(sam_table *)vtab, info, sqlite3_str_new(NULL), sqlite3_str_new(NULL),
+                    .used = 0};
+    sam_query_state *state = sam_query_state_of(self.table->connection);
+    int code = state ? take_constraints(&self) : SQLITE_NOMEM;
+    take_order(&self);
     if (code == SQLITE_OK)
-        code = sqlite3_str_errcode(text);
-    char *encoded = sqlite3_str_finish(text);
+        code = sqlite3_str_errcode(self.words);
+    sqlite3_str_appendf(self.codes, "%s%z", self.used ? ":" : "", sqlite3_str_finish(self.words));
+    if (code == SQLITE_OK)
+        code = sqlite3_str_errcode(self.codes);
+    char *plan = sqlite3_str_finish(self.codes);
     if (code != SQLITE_OK) {
-        sqlite3_free(encoded);
+        sqlite3_free(plan);
         return code;
     }
-    info->idxStr = encoded;
+    info->idxStr = plan;
     info->needToFreeIdxStr = 1;
-    estimate(table, &plan, info);
+    estimate(&self, &state->planned);
     return SQLITE_OK;
 }
 
-sam_constraint sam_plan_constraint(const char *plan, int index) {
-    sam_constraint constraint;
-    memcpy(&constraint, plan + strlen(plan) + 1 + (size_t)index * sizeof constraint,
-           sizeof constraint);
+sam_constraint sam_plan_next(const char **plan) {
+    sam_constraint constraint = {(sam_operator)(*(*plan)++ - 'a'), 0};
+    while (**plan >= '0' && **plan <= '9')
+        constraint.column = constraint.column * 10 + *(*plan)++ - '0';
+    constraint.column--;
     return constraint;
 }

@@ -6,8 +6,9 @@
 
 /* Flags of a plan, in idxNum. */
 enum {
-    SAM_PLAN_DESCENDING = 1,
-    SAM_PLAN_FIRST_ROWS = 2 /* ordered or limited: the first rows may be all that is read */
+    SAM_PLAN_DESCENDING = 1, /* by rowid, or among equal ranks */
+    SAM_PLAN_FIRST_ROWS = 2, /* ordered or limited: the first rows may be all that is read */
+    SAM_PLAN_BEST_FIRST = 4
 };
 
 typedef enum {
@@ -15,6 +16,8 @@ typedef enum {
     SAM_LIKE, /* these three narrow the rows, and SQLite has the last word */
     SAM_GLOB,
     SAM_CONTAINS,
+    SAM_RANK_MATCH, /* weights */
+    SAM_RANK_EQ,    /* weights, or a number to compare with */
     SAM_ID_EQ,
     SAM_ID_GT,
     SAM_ID_GE,
@@ -30,7 +33,7 @@ typedef struct {
 
 int sam_table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info);
 
-/* What xFilter's argument `index` means, given idxStr. */
-sam_constraint sam_plan_constraint(const char *plan, int index);
+/* What xFilter's next argument means. `*plan` starts as idxStr, and moves on. */
+sam_constraint sam_plan_next(const char **plan);
 
 #endif

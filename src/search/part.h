@@ -23,7 +23,8 @@ typedef struct {
     sam_automaton *automaton;
     sam_totals totals; /* dead values included */
     sam_dead dead;
-    sam_first_hit *first_hits; /* by a hash of the state, once needed */
+    sam_first_hit *first_hits;         /* by a hash of the state, once needed */
+    SAM_VECTOR(sam_state) word_starts; /* once needed: see sam_part_word_starts */
 } sam_part;
 
 /* A source: parts that have no row in common. The caller owns them. */
@@ -68,6 +69,19 @@ static inline sam_label sam_part_label(const sam_part *part, uint32_t value) {
 static inline sam_status sam_part_fault(const sam_part *part, sam_status status) {
     status = sam_unless_stopped(status);
     return part->automaton ? sam_fault(part->automaton, status) : status;
+}
+
+/* Fills `word_starts` with ranges that cover the prefixes after which any word can start: the empty
+ * ones, and those whose last symbol joins no word. The automaton is ranged. */
+sam_status sam_part_word_starts(sam_part *part);
+
+/* A row is known by its first value. These give the row that a value is in, given the value's name,
+ * and the value after a row's last. */
+uint32_t sam_part_row_of(const sam_part *part, uint32_t value, sam_label name);
+uint32_t sam_part_row_end(const sam_part *part, uint32_t row);
+
+static inline bool sam_part_rows_are_values(const sam_part *part) {
+    return part->totals.rows == sam_part_size(part);
 }
 
 /* Marks a row dead, if it is here. */

@@ -31,6 +31,25 @@ uint64_t sam_probe_bound(const sam_probe *probe) {
                          : automaton->form->count(automaton, probe->state);
 }
 
+uint32_t sam_probe_listed(const sam_probe *probe) {
+    sam_automaton *automaton = probe->part->automaton;
+    bool has_state = !probe->absent && !probe->direct && !probe->empty && !probe->at_end;
+    return has_state ? automaton->form->listed(automaton, probe->state) : 0;
+}
+
+uint64_t sam_probe_cost(const sam_probe *probe, sam_detail detail) {
+    enum { LISTED_VALUES_PER_UNIT = 8, SCANNED_BYTES_PER_UNIT = 64 };
+    uint64_t bound = sam_probe_bound(probe);
+    if (bound == 0 || probe->direct)
+        return (bound + SCANNED_BYTES_PER_UNIT - 1) / SCANNED_BYTES_PER_UNIT;
+    uint64_t ready = detail != SAM_ANY_PER_VALUE ? 0
+                     : probe->empty              ? sam_part_size(probe->part)
+                                                 : sam_probe_listed(probe);
+    if (ready > 0)
+        return 1 + ready / LISTED_VALUES_PER_UNIT;
+    return probe->at_end ? 1 + bound / 4 : bound * probe->part->automaton->place_cost;
+}
+
 typedef struct {
     const sam_probe *probe;
     sam_hit_visitor visit;
@@ -39,7 +58,8 @@ typedef struct {
 
 /* Only the empty pattern can match a value that stands in for NULL. */
 static bool is_null(const sam_probe *probe, uint32_t value) {
-    return probe->empty && sam_part_name(probe->part, value).flags & SAM_VALUE_NULL;
+    return probe->empty && probe->part->totals.values < sam_part_size(probe->part) &&
+           sam_part_name(probe->part, value).flags & SAM_VALUE_NULL;
 }
 
 static sam_status pass_live(const listing *self, const uint32_t *values, const uint32_t *places,
@@ -65,11 +85,34 @@ static sam_status pass_places(void *context, const uint32_t *places, size_t coun
     sam_automaton *automaton = self->probe->part->automaton;
     uint32_t values[SAM_BATCH];
     automaton->form->values_at(automaton, places, count, values);
-    return pass_live(self, values, places, count);
+    if (!self->probe->at_end)
+        return pass_live(self, values, places, count);
+    uint32_t ends[SAM_BATCH];
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        sam_label label = automaton->form->label(automaton, values[i]);
+        values[kept] = values[i];
+        ends[kept] = places[i];
+        kept += places[i] == label.start + label.length;
+    }
+    return pass_live(self, values, ends, kept);
 }
 
 static sam_status pass_values(void *context, const uint32_t *values, size_t count) {
     return pass_live(context, values, values, count);
+}
+
+static sam_status pass_all_values(listing *self) {
+    const sam_part *part = self->probe->part;
+    uint32_t values[SAM_BATCH];
+    for (uint32_t next = 0; next < sam_part_size(part);) {
+        size_t count = 0;
+        while (count < SAM_BATCH && next < sam_part_size(part))
+            values[count++] = next++;
+        SAM_TRY(sam_tick(part->env, count));
+        SAM_TRY(pass_values(self, values, count));
+    }
+    return SAM_OK;
 }
 
 /* The value that holds byte `offset`, at or after `from`. Doubling steps keep dense hits linear. */
@@ -119,9 +162,14 @@ sam_status sam_probe_visit(const sam_probe *probe, sam_detail detail, sam_hit_vi
     listing self = {probe, visit, context};
     if (probe->absent)
         return SAM_OK;
+    if (probe->empty && detail == SAM_ANY_PER_VALUE)
+        return sam_part_fault(part, pass_all_values(&self));
     if (!probe->direct) {
-        sam_place_visitor visitor = {pass_places, detail == SAM_ANY_PER_VALUE ? pass_values : NULL,
-                                     &self};
+        bool any = detail == SAM_ANY_PER_VALUE && !probe->at_end;
+        sam_place_visitor visitor = {.places = pass_places,
+                                     .values = any ? pass_values : NULL,
+                                     .context = &self,
+                                     .only_ends = probe->at_end};
         return sam_part_fault(
             part, part->automaton->form->places(part->automaton, probe->state, &visitor));
     }

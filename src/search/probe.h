@@ -13,6 +13,7 @@ typedef struct {
     bool direct; /* the text is searched, and `state` means nothing */
     bool empty;  /* the pattern is '' */
     bool absent; /* known not to occur */
+    bool at_end; /* only the occurrences that end a value are visited; not if it is direct */
     sam_state state;
 } sam_probe;
 
@@ -35,6 +36,14 @@ typedef enum {
     SAM_EVERY_HIT,     /* places may be wrong */
     SAM_EVERY_PLACE
 } sam_detail;
+
+/* How many values the automaton has ready for this probe, dead ones included; 0 if it has no list.
+ */
+uint32_t sam_probe_listed(const sam_probe *probe);
+
+/* About how long a visit takes. The unit, here and wherever costs are compared, is the time to list
+ * one occurrence from an ordinary segment. */
+uint64_t sam_probe_cost(const sam_probe *probe, sam_detail detail);
 
 /* Visits the occurrences: in order if the search is direct, else in none. */
 sam_status sam_probe_visit(const sam_probe *probe, sam_detail detail, sam_hit_visitor visit,

@@ -6,10 +6,13 @@ void sam_lister_free(sam_env *env, sam_lister *lister) {
     sam_release(env, lister->marks.items);
     sam_release(env, lister->summary.items);
     sam_release(env, lister->values.items);
-    sam_release(env, lister->ids.items);
-    sam_release(env, lister->probes.items);
     sam_release(env, lister->hits.items);
     *lister = (sam_lister){0};
+}
+
+uint64_t sam_lister_bytes(const sam_lister *lister) {
+    return SAM_VECTOR_BYTES(&lister->marks) + SAM_VECTOR_BYTES(&lister->values) +
+           SAM_VECTOR_BYTES(&lister->hits);
 }
 
 typedef struct {
@@ -76,175 +79,180 @@ static void take_marks(const marker *self, uint32_t *out) {
     }
 }
 
-/* Lists the values that hold any of the probes' patterns in `lister->values`, ascending. */
-static sam_status list_values(sam_lister *lister, const sam_probe *probes, size_t count,
-                              bool hits) {
-    sam_env *env = probes->part->env;
-    uint32_t size = sam_part_size(probes->part);
+static sam_status begin_marks(sam_lister *lister, const sam_part *part, bool hits, marker *out) {
+    sam_env *env = part->env;
+    uint32_t size = sam_part_size(part);
     SAM_TRY(sam_words_extend(env, &lister->marks, sam_bitmap_words(size)));
     SAM_TRY(sam_words_extend(env, &lister->summary, sam_bitmap_words(size / 64)));
     SAM_TRY(SAM_RESERVE(env, &lister->hits, hits ? size : 0));
-    marker self = {env,
-                   &lister->values,
-                   lister->marks.items,
-                   lister->summary.items,
-                   hits ? lister->hits.items : NULL,
-                   0,
-                   size};
+    *out = (marker){env,
+                    &lister->values,
+                    lister->marks.items,
+                    lister->summary.items,
+                    hits ? lister->hits.items : NULL,
+                    0,
+                    size};
+    return SAM_OK;
+}
+
+sam_status sam_list_values(sam_lister *lister, const sam_value_set *set, bool hits) {
+    marker self;
+    SAM_TRY(begin_marks(lister, set->part, hits, &self));
     sam_status status = SAM_OK;
     lister->values.count = 0;
-    for (size_t i = 0; i < count && !status; i++)
-        status = sam_probe_visit(&probes[i], hits ? SAM_EVERY_HIT : SAM_ANY_PER_VALUE, take_values,
-                                 &self);
+    for (size_t i = 0; i < set->count && !status; i++)
+        status = sam_probe_visit(&set->probes[i], hits ? SAM_EVERY_HIT : SAM_ANY_PER_VALUE,
+                                 take_values, &self);
     if (self.marked == 0)
         return status;
     if (!status)
-        status = SAM_RESERVE(env, &lister->values, self.marked);
+        status = SAM_RESERVE(self.env, &lister->values, self.marked);
     take_marks(&self, status ? NULL : lister->values.items);
     lister->values.count = status ? 0 : self.marked;
     return status;
 }
 
-static bool in_column(const sam_label *label, int column) {
-    return column == SAM_ANY_COLUMN || column == label->column;
+static bool values_are_rows(const sam_value_set *set) {
+    return set->column == SAM_ANY_COLUMN && sam_part_rows_are_values(set->part);
 }
 
-static sam_status list_ids(sam_lister *lister, const sam_probe *probes, const sam_term *term,
-                           sam_ids *ids) {
-    const sam_part *part = probes->part;
-    SAM_TRY(list_values(lister, probes, term->count, false));
-    SAM_TRY(SAM_RESERVE(part->env, ids, lister->values.count));
-    size_t count = 0;
-    if (part->automaton && part->automaton->consecutive &&
-        in_column(&(sam_label){0}, term->column)) {
-        uint64_t first = (uint64_t)sam_part_name(part, 0).id;
-        for (size_t end = lister->values.count; count < end; count++)
-            ids->items[count] = (int64_t)(first + lister->values.items[count]);
+/* Drops the values of other columns, and puts each row in place of its values. */
+static sam_status values_to_rows(const sam_value_set *set, sam_u32s *values) {
+    if (values_are_rows(set))
+        return SAM_OK;
+    size_t kept = 0;
+    sam_label before = {0};
+    SAM_TRY(sam_tick(set->part->env, values->count));
+    for (size_t i = 0; i < values->count; i++) {
+        sam_label name = sam_part_name(set->part, values->items[i]);
+        if (!sam_in_column(set->column, name.column) || (kept > 0 && sam_same_row(&before, &name)))
+            continue;
+        values->items[kept++] = sam_part_row_of(set->part, values->items[i], name);
+        before = name;
     }
-    for (size_t i = count; i < lister->values.count; i++) {
-        sam_label label = sam_part_name(part, lister->values.items[i]);
-        if (in_column(&label, term->column) && (count == 0 || ids->items[count - 1] < label.id))
-            ids->items[count++] = label.id;
+    values->count = kept;
+    return sam_part_fault(set->part, SAM_OK);
+}
+
+static sam_status list_rows(sam_lister *lister, const sam_value_set *set) {
+    SAM_TRY(sam_list_values(lister, set, false));
+    return values_to_rows(set, &lister->values);
+}
+
+sam_status sam_list_rows(sam_lister *lister, const sam_value_set *set, sam_u32s *rows) {
+    SAM_TRY(list_rows(lister, set));
+    sam_u32s listed = lister->values;
+    if (rows->count == 0) {
+        lister->values = *rows;
+        *rows = listed;
+    } else if (listed.count > 0) {
+        SAM_TRY(SAM_RESERVE(set->part->env, rows, rows->count + listed.count));
+        memcpy(rows->items + rows->count, listed.items, listed.count * sizeof *listed.items);
+        rows->count += listed.count;
+    }
+    return SAM_OK;
+}
+
+static uint32_t ready_list_size(const sam_value_set *set) {
+    return set->count == 1 ? sam_probe_listed(set->probes) : 0;
+}
+
+sam_status sam_count_set_rows(sam_lister *lister, const sam_value_set *set, uint64_t *rows) {
+    *rows = values_are_rows(set) && !set->part->dead.values ? ready_list_size(set) : 0;
+    if (*rows > 0)
+        return sam_part_fault(set->part, SAM_OK);
+    SAM_TRY(list_rows(lister, set));
+    *rows = lister->values.count;
+    return SAM_OK;
+}
+
+/* A few rows are looked up in a ready list sooner than the list is read. */
+static uint64_t look_up_cost(const sam_value_set *set, size_t rows) {
+    enum { LISTED_VALUES_SKIPPED_PER_UNIT = 256 };
+    uint32_t listed = ready_list_size(set);
+    uint64_t values = rows * (uint64_t)sam_part_size(set->part) / (set->part->totals.rows | 1);
+    return listed ? listed / LISTED_VALUES_SKIPPED_PER_UNIT +
+                        (values_are_rows(set) ? values / 4 : 4 * values)
+                  : UINT64_MAX;
+}
+
+uint64_t sam_set_cost(const sam_value_set *set, sam_detail detail) {
+    uint64_t cost = 0;
+    for (size_t i = 0; i < set->count; i++)
+        cost += sam_probe_cost(&set->probes[i], detail);
+    return cost;
+}
+
+uint64_t sam_keep_rows_cost(const sam_value_set *set, size_t rows) {
+    uint64_t listing = sam_set_cost(set, SAM_ANY_PER_VALUE);
+    uint64_t looking_up = look_up_cost(set, rows);
+    return SAM_MIN(listing, looking_up);
+}
+
+static sam_status look_up_rows(sam_lister *lister, const sam_value_set *set, const sam_u32s *rows) {
+    sam_automaton *automaton = set->part->automaton;
+    sam_u32s *values = &lister->values;
+    values->count = 0;
+    for (size_t i = 0, next = 0; i < rows->count; i++) {
+        uint32_t end = sam_part_row_end(set->part, rows->items[i]);
+        for (next = SAM_MAX(next, rows->items[i]); next < end; next++)
+            SAM_TRY(SAM_PUSH(automaton->env, values, (uint32_t)next));
+    }
+    values->count =
+        automaton->form->keep_listed(automaton, set->probes->state, values->items, values->count);
+    return sam_part_fault(set->part, values_to_rows(set, values));
+}
+
+sam_status sam_keep_rows(sam_lister *lister, const sam_value_set *set, sam_u32s *rows) {
+    if (rows->count == 0)
+        return SAM_OK;
+    if (look_up_cost(set, rows->count) < sam_set_cost(set, SAM_ANY_PER_VALUE))
+        SAM_TRY(look_up_rows(lister, set, rows));
+    else
+        SAM_TRY(list_rows(lister, set));
+    sam_filter_rows(rows, &lister->values, true);
+    return SAM_OK;
+}
+
+sam_status sam_sort_rows(sam_lister *lister, const sam_part *part, sam_u32s *rows) {
+    marker self;
+    SAM_TRY(begin_marks(lister, part, false, &self));
+    mark(&self, rows->items, rows->count);
+    take_marks(&self, rows->items);
+    rows->count = self.marked;
+    return sam_tick(part->env, rows->count);
+}
+
+void sam_filter_rows(sam_u32s *rows, const sam_u32s *others, bool among) {
+    size_t kept = 0;
+    size_t other = 0;
+    for (size_t i = 0; i < rows->count; i++) {
+        uint32_t row = rows->items[i];
+        while (other < others->count && others->items[other] < row)
+            other++;
+        rows->items[kept] = row;
+        kept += (other < others->count && others->items[other] == row) == among;
+    }
+    rows->count = kept;
+}
+
+sam_status sam_row_ids(const sam_part *part, const sam_u32s *rows, sam_ids *ids) {
+    SAM_TRY(SAM_RESERVE(part->env, ids, rows->count));
+    int64_t *out = ids->items;
+    size_t count = 0;
+    if (part->automaton && part->automaton->consecutive) {
+        uint64_t first = (uint64_t)sam_part_name(part, 0).id;
+        for (size_t end = rows->count; count < end; count++)
+            out[count] = (int64_t)(first + rows->items[count]);
+    }
+    for (size_t i = count; i < rows->count; i++) {
+        out[count] = sam_part_name(part, rows->items[i]).id;
+        count += count == 0 || out[count - 1] < out[count]; /* even if the part is damaged */
     }
     ids->count = count;
     return sam_part_fault(part, SAM_OK);
 }
 
-static uint64_t term_bound(const sam_probe *probes, const sam_term *term) {
-    uint64_t bound = 0;
-    for (size_t i = 0; i < term->count; i++)
-        bound += sam_probe_bound(&probes[i]);
-    return bound;
-}
-
-sam_status sam_rows_look_up(sam_lister *lister, sam_part *part, const sam_term *terms, size_t count,
-                            uint64_t *bound) {
-    *bound = UINT64_MAX;
-    lister->probes.count = 0;
-    for (size_t i = 0; *bound != 0 && i < count; i++) {
-        SAM_TRY(SAM_RESERVE(part->env, &lister->probes, lister->probes.count + terms[i].count));
-        sam_probe *probes = lister->probes.items + lister->probes.count;
-        for (size_t j = 0; j < terms[i].count; j++)
-            SAM_TRY(sam_probe_part(part, terms[i].spellings[j], SAM_UTF8, &probes[j]));
-        lister->probes.count += terms[i].count;
-        uint64_t occurrences = term_bound(probes, &terms[i]);
-        if (occurrences < *bound) {
-            *bound = occurrences;
-            lister->rarest = i;
-            lister->rarest_probes = (size_t)(probes - lister->probes.items);
-        }
-    }
-    return SAM_OK;
-}
-
 uint64_t sam_row_cost(const sam_totals *totals) {
     return 32 + totals->symbols / (totals->rows | 1) / 32;
-}
-
-static void keep_common(sam_ids *ids, const sam_ids *others) {
-    size_t kept = 0;
-    size_t other = 0;
-    for (size_t i = 0; i < ids->count; i++) {
-        while (other < others->count && others->items[other] < ids->items[i])
-            other++;
-        if (other < others->count && others->items[other] == ids->items[i])
-            ids->items[kept++] = ids->items[i];
-    }
-    ids->count = kept;
-}
-
-sam_status sam_rows_list(sam_lister *lister, const sam_term *terms, size_t count, sam_ids *ids,
-                         bool *exact) {
-    const sam_probe *probes = lister->probes.items;
-    SAM_TRY(list_ids(lister, probes + lister->rarest_probes, &terms[lister->rarest], ids));
-    for (size_t i = 0; i < count && ids->count > 0; probes += terms[i++].count) {
-        if (i == lister->rarest)
-            continue;
-        uint64_t reading = ids->count * sam_row_cost(&probes->part->totals);
-        if (!probes->direct && term_bound(probes, &terms[i]) > 4 * reading) {
-            *exact = false;
-        } else {
-            SAM_TRY(list_ids(lister, probes, &terms[i], &lister->ids));
-            keep_common(ids, &lister->ids);
-        }
-    }
-    return SAM_OK;
-}
-
-/* The first value of the row that `value` is in, whose label it is given. */
-static uint32_t row_start(const sam_part *part, uint32_t value, sam_label label) {
-    while (label.column > 0 && value > 0) {
-        sam_label before = sam_part_name(part, value - 1);
-        if (!sam_same_row(&before, &label))
-            break;
-        label = before;
-        value--;
-    }
-    return value;
-}
-
-sam_status sam_rows_count(sam_lister *lister, const sam_probe *probe, uint64_t *rows) {
-    const sam_part *part = probe->part;
-    uint32_t last_row = UINT32_MAX;
-    SAM_TRY(list_values(lister, probe, 1, false));
-    *rows = 0;
-    for (size_t i = 0; i < lister->values.count; i++) {
-        uint32_t value = lister->values.items[i];
-        uint32_t row = row_start(part, value, sam_part_name(part, value));
-        *rows += row != last_row;
-        last_row = row;
-    }
-    return sam_part_fault(part, SAM_OK);
-}
-
-static uint64_t row_length(const sam_part *part, uint32_t value) {
-    sam_label label = sam_part_label(part, value);
-    uint64_t length = label.length;
-    while (++value < sam_part_size(part)) {
-        sam_label next = sam_part_name(part, value);
-        if (!sam_same_row(&label, &next))
-            break;
-        label = sam_part_label(part, value);
-        length += label.length;
-    }
-    return length;
-}
-
-sam_status sam_rows_tally(const sam_probe *probe, int column, sam_lister *lister, sam_tally *out) {
-    const sam_part *part = probe->part;
-    uint32_t last_row = UINT32_MAX;
-    SAM_TRY(list_values(lister, probe, 1, true));
-    SAM_TRY(SAM_RESERVE(part->env, out, out->count + lister->values.count));
-    for (size_t i = 0; i < lister->values.count; i++) {
-        uint32_t value = lister->values.items[i];
-        sam_label label = sam_part_name(part, value);
-        if (!in_column(&label, column))
-            continue;
-        uint32_t row = row_start(part, value, label);
-        if (row != last_row)
-            out->items[out->count++] = (sam_row_hits){label.id, 0, row_length(part, row)};
-        out->items[out->count - 1].hits += lister->hits.items[value];
-        last_row = row;
-    }
-    return sam_part_fault(part, SAM_OK);
 }

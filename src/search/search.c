@@ -21,20 +21,6 @@ sam_status sam_count(const sam_corpus *corpus, sam_text pattern, uint64_t enough
     return SAM_OK;
 }
 
-sam_status sam_count_rows(const sam_corpus *corpus, sam_text pattern, sam_lister *lister,
-                          uint64_t *rows) {
-    *rows = 0;
-    for (size_t i = 0; i < corpus->count; i++) {
-        sam_probe probe;
-        uint64_t here = 0;
-        SAM_TRY(probe_in(corpus, i, pattern, &probe));
-        if (!probe.absent)
-            SAM_TRY(sam_rows_count(lister, &probe, &here));
-        *rows += here;
-    }
-    return SAM_OK;
-}
-
 static sam_hit hit_at(const sam_label *label, uint32_t place, uint32_t pattern_length) {
     return (sam_hit){label->id, place - label->start - pattern_length, label->column};
 }

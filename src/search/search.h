@@ -22,9 +22,7 @@ typedef SAM_VECTOR(sam_follower) sam_followers;
 /* Counts occurrences, and may stop once there are `enough`. */
 sam_status sam_count(const sam_corpus *corpus, sam_text pattern, uint64_t enough, uint64_t *count);
 
-/* These three also cost the occurrences. sam_find appends them by id, column and position. */
-sam_status sam_count_rows(const sam_corpus *corpus, sam_text pattern, sam_lister *lister,
-                          uint64_t *rows);
+/* These two also cost the occurrences. sam_find appends them by id, column and position. */
 sam_status sam_first(const sam_corpus *corpus, sam_text pattern, bool *found, sam_hit *hit);
 sam_status sam_find(const sam_corpus *corpus, sam_text pattern, sam_hits *hits);
 

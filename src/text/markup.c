@@ -3,13 +3,14 @@
 #include "base/bits.h"
 #include "base/sort.h"
 #include "text/fold.h"
-#include "text/scan.h"
 
-sam_status sam_markup_begin(sam_env *env, sam_markup *markup, sam_text text, unsigned folding) {
+sam_status sam_markup_begin(sam_env *env, sam_markup *markup, sam_text text, sam_encoding encoding,
+                            unsigned folding) {
     markup->env = env;
+    markup->encoding = encoding;
+    markup->folding = folding;
     markup->folded.count = markup->marks.count = markup->in_window.count = 0;
-    SAM_TRY(sam_ruler_set(env, &markup->ruler, text, SAM_UTF8, folding));
-    return sam_fold(env, text, folding, &markup->folded);
+    return sam_ruler_fold(env, &markup->ruler, text, encoding, folding, &markup->folded);
 }
 
 void sam_markup_free(sam_markup *markup) {
@@ -20,23 +21,44 @@ void sam_markup_free(sam_markup *markup) {
     *markup = (sam_markup){0};
 }
 
-sam_status sam_markup_add(sam_markup *markup, sam_text pattern) {
-    sam_text folded = sam_text_of(&markup->folded);
-    uint32_t length = (uint32_t)sam_measure(pattern, SAM_UTF8, NULL);
-    uint32_t number = (uint32_t)markup->in_window.count;
+/* Counts the symbols before one byte after another, in time that follows the distance moved. */
+typedef struct {
+    sam_text text;
+    sam_encoding encoding;
+    uint32_t byte, symbols;
+} odometer;
+
+static uint32_t symbols_before(odometer *self, uint32_t byte) {
+    sam_text between = sam_slice(self->text, SAM_MIN(byte, self->byte), SAM_MAX(byte, self->byte));
+    uint32_t symbols = (uint32_t)sam_measure(between, self->encoding, NULL);
+    self->symbols += byte > self->byte ? symbols : -symbols;
+    self->byte = byte;
+    return self->symbols;
+}
+
+sam_status sam_markup_add(sam_markup *markup, const sam_spans *spans, bool of_stored) {
+    odometer starts = {of_stored ? markup->ruler.text : sam_markup_folded(markup), markup->encoding,
+                       0, 0};
+    odometer ends = starts;
+    uint32_t term = (uint32_t)markup->in_window.count;
     SAM_TRY(SAM_PUSH(markup->env, &markup->in_window, 0));
-    sam_scanner scanner = sam_scan(markup->env, folded, pattern, SAM_UTF8);
-    sam_status status = SAM_OK;
-    uint32_t symbol = 0;
-    for (size_t offset, measured = 0; length > 0 && !status && sam_scan_next(&scanner, &offset);
-         measured = offset) {
-        symbol += (uint32_t)sam_measure(sam_slice(folded, measured, offset), SAM_UTF8, NULL);
-        sam_mark mark = {sam_ruler_character(&markup->ruler, symbol),
-                         sam_ruler_character(&markup->ruler, symbol + length), number};
-        status = SAM_PUSH(markup->env, &markup->marks, mark);
+    SAM_TRY(SAM_RESERVE(markup->env, &markup->marks, markup->marks.count + spans->count));
+    for (size_t i = 0; i < spans->count; i++) {
+        uint32_t start = symbols_before(&starts, spans->items[i].start);
+        uint32_t end = symbols_before(&ends, spans->items[i].end);
+        if (!of_stored) {
+            sam_extent extent = sam_ruler_extent(&markup->ruler, start, end - start);
+            start = extent.from.character;
+            end = extent.to.character;
+        }
+        markup->marks.items[markup->marks.count++] =
+            (sam_mark){(int64_t)start << 32 | end, start, end, term};
     }
-    SAM_TRY(sam_scan_finish(&scanner));
-    return status ? status : SAM_SORT(markup->env, &markup->marks);
+    return sam_tick(markup->env, spans->count + starts.text.size / 256);
+}
+
+sam_status sam_markup_finish(sam_markup *markup) {
+    return SAM_SORT(markup->env, &markup->marks);
 }
 
 static bool accent_at(const sam_ruler *ruler, uint32_t character) {
@@ -56,14 +78,14 @@ static sam_window best_run(sam_markup *markup, uint32_t width) {
         for (; end < markup->marks.count &&
                (end == first || marks[end].end - marks[first].start <= width);
              end++)
-            distinct += in_window[marks[end].pattern]++ == 0;
+            distinct += in_window[marks[end].term]++ == 0;
         uint64_t score = distinct << 32 | (end - first);
         if (score > best.score) {
-            best = (sam_window){(uint32_t)marks[first].start, 0, score};
+            best = (sam_window){marks[first].start, 0, score};
             best_first = first;
             best_end = end;
         }
-        distinct -= --in_window[marks[first].pattern] == 0;
+        distinct -= --in_window[marks[first].term] == 0;
     }
     for (size_t i = best_first; i < best_end; i++)
         best.end = SAM_MAX(best.end, marks[i].end);
@@ -137,7 +159,7 @@ sam_status sam_markup_write(const sam_markup *markup, sam_window window, const s
     if (window.start > 0)
         SAM_TRY(put(markup, style->ellipsis, out));
     for (size_t i = 0; i < markup->marks.count && marks[i].start < window.end;) {
-        uint32_t start = SAM_MAX((uint32_t)marks[i].start, window.start);
+        uint32_t start = SAM_MAX(marks[i].start, window.start);
         uint32_t end = marks[i].end;
         for (; i < markup->marks.count && marks[i].start < end; i++)
             end = SAM_MAX(end, marks[i].end);

@@ -1,4 +1,4 @@
-/* Marks the occurrences of patterns in a stored text, whole or in its best window.
+/* Marks the matches of a query's terms in a stored text, whole or in its best window.
  *
  * A markup borrows its text. It starts zeroed, may be begun again, and keeps its memory until
  * freed. */
@@ -7,23 +7,33 @@
 
 #include "text/ruler.h"
 
-/* An occurrence, in characters of the stored text. */
+/* A match, in bytes of the text that was searched. */
 typedef struct {
-    int64_t start;
-    uint32_t end, pattern;
+    uint32_t start, end;
+    uint32_t edits; /* that a typo needed */
+} sam_span;
+
+typedef SAM_VECTOR(sam_span) sam_spans;
+
+/* A match, in characters of the stored text. */
+typedef struct {
+    int64_t key; /* orders marks by start, then by end */
+    uint32_t start, end, term;
 } sam_mark;
 
 typedef struct {
     sam_env *env;
+    sam_encoding encoding;
+    unsigned folding;
     sam_ruler ruler;
     sam_bytes folded;
     SAM_VECTOR(sam_mark) marks;
-    sam_u32s in_window; /* occurrences by pattern */
+    sam_u32s in_window; /* marks by term */
 } sam_markup;
 
 typedef struct {
     uint32_t start, end;
-    uint64_t score; /* more distinct patterns first, then more occurrences */
+    uint64_t score; /* more distinct terms first, then more marks */
 } sam_window;
 
 typedef struct {
@@ -31,11 +41,19 @@ typedef struct {
     bool html; /* escape the stored text */
 } sam_style;
 
-sam_status sam_markup_begin(sam_env *env, sam_markup *markup, sam_text text, unsigned folding);
+sam_status sam_markup_begin(sam_env *env, sam_markup *markup, sam_text text, sam_encoding encoding,
+                            unsigned folding);
 void sam_markup_free(sam_markup *markup);
 
-/* Marks a pattern that is already folded. */
-sam_status sam_markup_add(sam_markup *markup, sam_text pattern);
+static inline sam_text sam_markup_folded(const sam_markup *markup) {
+    return markup->folding ? sam_text_of(&markup->folded) : markup->ruler.text;
+}
+
+/* Marks one term's spans, which are of the stored text or of the folded. */
+sam_status sam_markup_add(sam_markup *markup, const sam_spans *spans, bool of_stored);
+
+/* Puts the marks in order, once all are added. */
+sam_status sam_markup_finish(sam_markup *markup);
 
 /* The best stretch of at most `width` characters, with its occurrences in the middle. */
 sam_window sam_markup_window(sam_markup *markup, uint32_t width);

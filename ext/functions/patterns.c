@@ -1,0 +1,135 @@
+/* sam_query, which reads a search box, and sam_spans, which says where any pattern matches. */
+#include "base/bits.h"
+#include "calls/call_search.h"
+#include "functions/subjects.h"
+#include "query/row_source.h"
+
+static sam_status read_flag(const sam_call *call, sam_text word, unsigned *flags) {
+    static const struct {
+        const char *name;
+        unsigned flags;
+    } known[] = {{"any", SAM_ANY_TERM},
+                 {"prefix", SAM_STARTS_WORD},
+                 {"whole", SAM_WHOLE_WORD},
+                 {"plain", SAM_PLAIN_WORDS}};
+    for (size_t i = 0; i < SAM_COUNT_OF(known); i++) {
+        if (word.size == strlen(known[i].name) &&
+            sqlite3_strnicmp((const char *)word.bytes, known[i].name, (int)word.size) == 0) {
+            *flags |= known[i].flags;
+            return SAM_OK;
+        }
+    }
+    return SAM_FAIL(
+        call->functions->connection, SQLITE_ERROR,
+        "unknown flag \"%.*s\"; the flags are any, prefix, whole and plain, separated by spaces",
+        (int)SAM_MIN(word.size, 60), (const char *)word.bytes);
+}
+
+/* sam_query(text [, flags]) */
+static sam_status query(sam_call *call) {
+    sam_pattern pattern = {SAM_TYPED_PATTERN, 0, call->texts[0]};
+    sam_search_box flags = {.typed = call->texts[1], .plain = true};
+    for (sam_typed_term word; sam_search_box_next(&flags, &word);)
+        SAM_TRY(read_flag(call, word.text, &pattern.flags));
+    return sam_call_return_pattern(call, pattern);
+}
+
+/* sam_spans(S, pattern): the matching rows are found at once, and each is marked when it is
+ * reached. */
+typedef struct {
+    sam_search *search;
+    sam_matching_rows matches;
+    size_t next_match;
+    int64_t id;
+    sam_row row;
+    size_t next_value;
+    sam_markup markup;
+    size_t next_mark;
+} spans;
+
+static sam_status spans_start(sam_rows *rows) {
+    spans *self = rows->state;
+    uint64_t count;
+    self->row.env = rows->call.env;
+    SAM_TRY(sam_call_search(&rows->call, rows->call.asked, &self->search));
+    return sam_call_find_matches(&rows->call, self->search, UINT64_MAX, &count, &self->matches);
+}
+
+static sam_status load_match(sam_source *source, spans *self) {
+    const sam_matching_row *match = &self->matches.items[self->next_match++];
+    bool found; /* a row deleted meanwhile has no spans */
+    self->id = match->id;
+    self->next_value = 0;
+    sam_row_clear(&self->row);
+    return source->table
+               ? sam_read_row(&source->reader, match->id, &self->row, &found)
+               : sam_row_from_part(&self->row, source->corpus.parts[match->part], match->row);
+}
+
+static sam_status spans_next(sam_rows *rows, bool *found) {
+    spans *self = rows->state;
+    for (;;) {
+        const sam_mark *marks = self->markup.marks.items;
+        while (self->next_mark < self->markup.marks.count) {
+            size_t mark = self->next_mark++;
+            *found =
+                mark == 0 || marks[mark - 1].key != marks[mark].key; /* two terms, one stretch */
+            if (*found)
+                return SAM_OK;
+        }
+        if (self->next_value < self->row.values.count) {
+            const sam_row_value *value = &self->row.values.items[self->next_value++];
+            self->next_mark = 0;
+            SAM_TRY(
+                sam_query_mark(&self->search->query, value->column, value->stored, &self->markup));
+        } else if (self->next_match < self->matches.count) {
+            SAM_TRY(load_match(&rows->call.source, self));
+        } else {
+            return SAM_OK;
+        }
+    }
+}
+
+static sam_status spans_column(sam_rows *rows, int column) {
+    enum { ID, COL, POS, LENGTH };
+    const spans *self = rows->state;
+    const sam_mark *mark = &self->markup.marks.items[self->next_mark - 1];
+    const sam_ruler *ruler = &self->markup.ruler;
+    if (column == POS || column == LENGTH)
+        return sam_return_integer(rows, column == POS ? mark->start + 1 : mark->end - mark->start);
+    if (column == ID)
+        sqlite3_result_int64(rows->call.context, self->id);
+    else if (column == COL)
+        sam_source_return_column(&rows->call.source,
+                                 (uint32_t)self->row.values.items[self->next_value - 1].column,
+                                 rows->call.context);
+    else
+        sam_return_text(&rows->call, sam_slice(ruler->text, sam_ruler_byte_at(ruler, mark->start),
+                                               sam_ruler_byte_at(ruler, mark->end)));
+    return SAM_OK;
+}
+
+static void spans_finish(sam_rows *rows) {
+    spans *self = rows->state;
+    sam_search_release(self->search);
+    sam_release(rows->call.env, self->matches.items);
+    sam_row_free(&self->row);
+    sam_markup_free(&self->markup);
+}
+
+static const sam_rowset spans_rowset = {
+    {"sam_spans", {{SAM_SOURCE, "S"}, {SAM_ANY_PATTERN, "pattern"}}, 2, SAM_NEEDS_PARTS},
+    "id, col, pos, length, substring",
+    sizeof(spans),
+    spans_start,
+    spans_next,
+    spans_column,
+    spans_finish};
+
+/* A pattern is good for one statement, so what makes it is not deterministic. */
+const sam_subject sam_pattern_functions = {
+    .scalars = {{{"sam_query", {{SAM_TEXT, "text"}, {SAM_TEXT, "flags"}}, 1, SAM_NEEDS_PARTS},
+                 query,
+                 SQLITE_INNOCUOUS}},
+    .rowsets = {&spans_rowset},
+};

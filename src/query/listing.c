@@ -1,0 +1,258 @@
+#include "query/listing.h"
+
+#include "base/bits.h"
+
+#define UNLISTABLE UINT64_MAX
+
+void sam_listing_free(sam_env *env, sam_listing *listing) {
+    sam_release(env, listing->covers.probes.items);
+    sam_release(env, listing->covers.set_ends.items);
+    sam_release(env, listing->terms.items);
+    sam_release(env, listing->rows.items);
+    sam_release(env, listing->failing.items);
+    sam_release(env, listing->others.items);
+    sam_row_free(&listing->row);
+    *listing = (sam_listing){0};
+}
+
+uint64_t sam_listing_bytes(const sam_listing *listing) {
+    return SAM_VECTOR_BYTES(&listing->covers.probes) + SAM_VECTOR_BYTES(&listing->rows) +
+           SAM_VECTOR_BYTES(&listing->failing) + SAM_VECTOR_BYTES(&listing->others);
+}
+
+sam_value_set sam_listing_set(const sam_listing *listing, size_t set, int column) {
+    const sam_covers *covers = &listing->covers;
+    uint32_t first = set > 0 ? covers->set_ends.items[set - 1] : 0;
+    size_t count = covers->set_ends.items[set] - first;
+    return (sam_value_set){listing->part, count ? covers->probes.items + first : NULL, count,
+                           column};
+}
+
+static const sam_term *term_at(const sam_listing *self, size_t term) {
+    return &self->query->terms.items[term];
+}
+
+static sam_value_set set_of(const sam_listing *self, size_t term, size_t set) {
+    return sam_listing_set(self, set, term_at(self, term)->column);
+}
+
+static bool applies(const sam_listing *self, const sam_term *term) {
+    if (term->role < SAM_HINT)
+        return true;
+    bool invalid = self->part->totals.invalid_values > 0;
+    return !self->ignores_hints &&
+           term->role != (invalid ? SAM_HINT_IF_VALID : SAM_HINT_IF_INVALID);
+}
+
+static sam_status cover_term(sam_listing *self, size_t index) {
+    const sam_term *term = term_at(self, index);
+    sam_covers *covers = &self->covers;
+    sam_term_cover *out = &self->terms.items[index];
+    *out = (sam_term_cover){.first_set = covers->set_ends.count, .cost = UNLISTABLE};
+    /* A walk that fails is wasted, so all of them together get a fraction of a scan. */
+    uint64_t budget = sam_scan_cost(&self->part->totals) / 2 / SAM_MIN(self->query->terms.count, 4);
+    if (applies(self, term))
+        SAM_TRY(term->leaf->kind->cover(term->leaf, self->part, budget, covers, &out->precision));
+    out->end_set = covers->set_ends.count;
+    for (size_t i = out->first_set; i < out->end_set; i++) {
+        sam_value_set set = set_of(self, index, i);
+        uint64_t cost = sam_set_cost(&set, SAM_ANY_PER_VALUE);
+        if (cost < out->cost) {
+            out->cost = cost;
+            out->cheapest_set = i;
+        }
+    }
+    return SAM_OK;
+}
+
+static uint64_t bound_of(const sam_listing *self, size_t term) {
+    sam_value_set set = set_of(self, term, self->terms.items[term].cheapest_set);
+    uint64_t bound = 0;
+    for (size_t i = 0; i < set.count; i++)
+        bound += sam_probe_bound(&set.probes[i]);
+    return bound;
+}
+
+/* A ready list is cheap to read, but each of its rows must then be thinned or given out. So a lead
+ * is judged by its rows too. */
+static void consider_lead(sam_listing *self, size_t first, size_t end) {
+    uint64_t cost = 0;
+    uint64_t bound = 0;
+    for (size_t i = first; i < end; i++) {
+        if (term_at(self, i)->role == SAM_EXCLUDED || self->terms.items[i].cost == UNLISTABLE)
+            return;
+        cost += self->terms.items[i].cost;
+        bound += bound_of(self, i);
+    }
+    bound = SAM_MIN(bound, self->part->totals.rows);
+    if (self->lead == SIZE_MAX || cost + bound < self->cost + self->bound) {
+        self->lead = first;
+        self->cost = cost;
+        self->bound = bound;
+    }
+}
+
+sam_status sam_listing_look_up(sam_listing *listing, const sam_query *query, sam_part *part,
+                               sam_lister *lister) {
+    listing->query = query;
+    listing->part = part;
+    listing->lister = lister;
+    listing->covers.probes.count = listing->covers.set_ends.count = 0;
+    listing->lead = SIZE_MAX;
+    listing->bound = part->totals.rows;
+    listing->cost = sam_scan_cost(&part->totals);
+    SAM_TRY(SAM_RESERVE(part->env, &listing->terms, query->terms.count));
+    for (size_t first = 0, end; first < query->terms.count && listing->bound > 0; first = end) {
+        end = sam_clause_end(query, first);
+        for (size_t i = first; i < end; i++)
+            SAM_TRY(cover_term(listing, i));
+        consider_lead(listing, first, end);
+    }
+    return sam_part_fault(part, SAM_OK);
+}
+
+/* What it would cost to test so many rows on their text. */
+static uint64_t reading_cost(const sam_listing *self, size_t rows) {
+    uint64_t each = sam_row_cost(&self->part->totals);
+    return rows * (sam_query_reads_part(self->query, self->part) ? each / 8 : each);
+}
+
+uint64_t sam_listing_whole_cost(const sam_listing *listing) {
+    /* A short pattern that occurs all over costs a fraction of its count: its walk meets ready
+     * lists, and stops when it has every value. */
+    enum { SHORTCUTS = 8 };
+    if (listing->lead == SIZE_MAX)
+        return UINT64_MAX;
+    bool settles = true;
+    for (size_t i = listing->lead, end = sam_clause_end(listing->query, i); i < end; i++)
+        settles &= term_at(listing, i)->role < SAM_HINT &&
+                   listing->terms.items[i].precision >= SAM_EXACT_VALUES;
+    return settles ? listing->cost / SHORTCUTS
+                   : listing->cost + reading_cost(listing, listing->bound);
+}
+
+static void note_precision(sam_listing *self, size_t term) {
+    self->exact &= term_at(self, term)->role >= SAM_HINT ||
+                   self->terms.items[term].precision >= SAM_EXACT_VALUES;
+}
+
+/* Keeps the rows that are in a term's sets. Where it has several, none is exact, so the dear ones
+ * can be passed over. */
+static sam_status keep_in_sets(sam_listing *self, size_t term, bool is_listed, sam_u32s *rows) {
+    const sam_term_cover *cover = &self->terms.items[term];
+    sam_value_set set = set_of(self, term, cover->cheapest_set);
+    if (!is_listed)
+        SAM_TRY(sam_keep_rows(self->lister, &set, rows));
+    for (size_t i = cover->first_set; i < cover->end_set; i++) {
+        set = set_of(self, term, i);
+        if (i != cover->cheapest_set &&
+            sam_keep_rows_cost(&set, rows->count) < reading_cost(self, rows->count))
+            SAM_TRY(sam_keep_rows(self->lister, &set, rows));
+    }
+    return SAM_OK;
+}
+
+/* Replaces `rows` with those of a clause's terms that are not excluded. */
+static sam_status list_clause(sam_listing *self, size_t first, size_t end, sam_u32s *rows) {
+    size_t unsorted = 0; /* terms since the rows were last in order */
+    rows->count = 0;
+    for (size_t i = first; i < end; i++) {
+        if (term_at(self, i)->role == SAM_EXCLUDED)
+            continue;
+        sam_value_set set = set_of(self, i, self->terms.items[i].cheapest_set);
+        unsorted += rows->count > 0;
+        SAM_TRY(sam_list_rows(self->lister, &set, rows));
+        note_precision(self, i);
+        if (rows->count > 2 * self->part->totals.rows) {
+            SAM_TRY(sam_sort_rows(self->lister, self->part, rows));
+            unsorted = 0;
+        }
+    }
+    if (unsorted > 0)
+        return sam_sort_rows(self->lister, self->part, rows);
+    return end - first == 1 && rows->count > 0 ? keep_in_sets(self, first, true, rows) : SAM_OK;
+}
+
+/* UNLISTABLE if the index cannot say that any row fails the clause. */
+static uint64_t thinning_cost(const sam_listing *self, size_t first, size_t end) {
+    uint64_t cost = 0;
+    for (size_t i = first; i < end; i++) {
+        const sam_term_cover *cover = &self->terms.items[i];
+        bool excluded = term_at(self, i)->role == SAM_EXCLUDED;
+        if (cover->cost == UNLISTABLE || (excluded && cover->precision < SAM_EXACT_VALUES))
+            return UNLISTABLE;
+        sam_value_set set = set_of(self, i, cover->cheapest_set);
+        cost +=
+            excluded || end - first == 1 ? sam_keep_rows_cost(&set, self->rows.count) : cover->cost;
+    }
+    return cost;
+}
+
+/* A row fails a clause if it has none of the terms that it should, and all that it should not. */
+static sam_status thin(sam_listing *self, size_t first, size_t end) {
+    sam_u32s *failing = &self->failing;
+    if (end - first == 1 && term_at(self, first)->role != SAM_EXCLUDED) {
+        note_precision(self, first);
+        return keep_in_sets(self, first, false, &self->rows);
+    }
+    SAM_TRY(list_clause(self, first, end, &self->others));
+    SAM_TRY(SAM_RESERVE(self->part->env, failing, self->rows.count));
+    failing->count = self->rows.count;
+    memcpy(failing->items, self->rows.items, failing->count * sizeof *failing->items);
+    if (self->others.count > 0)
+        sam_filter_rows(failing, &self->others, false);
+    for (size_t i = first; i < end; i++)
+        if (term_at(self, i)->role == SAM_EXCLUDED)
+            SAM_TRY(keep_in_sets(self, i, false, failing));
+    if (failing->count > 0)
+        sam_filter_rows(&self->rows, failing, false);
+    return sam_tick(self->part->env, self->rows.count / 8);
+}
+
+static sam_status list_every_row(sam_listing *self) {
+    sam_probe probe;
+    SAM_TRY(sam_probe_part(self->part, (sam_text){(const uint8_t *)"", 0}, SAM_UTF8, &probe));
+    return sam_list_rows(self->lister, &(sam_value_set){self->part, &probe, 1, SAM_ANY_COLUMN},
+                         &self->rows);
+}
+
+static sam_status test_rows(sam_listing *self) {
+    size_t kept = 0;
+    self->row.env = self->part->env;
+    for (size_t i = 0; i < self->rows.count; i++) {
+        bool matches;
+        SAM_TRY(sam_row_from_part(&self->row, self->part, self->rows.items[i]));
+        SAM_TRY(sam_query_test(self->query, &self->row, &matches));
+        self->rows.items[kept] = self->rows.items[i];
+        kept += matches;
+    }
+    self->rows.count = kept;
+    self->exact = true;
+    return SAM_OK;
+}
+
+sam_status sam_listing_list(sam_listing *listing) {
+    const sam_query *query = listing->query;
+    listing->rows.count = 0;
+    listing->exact = true;
+    if (listing->bound == 0)
+        return SAM_OK;
+    if (listing->lead == SIZE_MAX)
+        SAM_TRY(list_every_row(listing));
+    else
+        SAM_TRY(list_clause(listing, listing->lead, sam_clause_end(query, listing->lead),
+                            &listing->rows));
+    for (size_t first = 0, end; first < query->terms.count && listing->rows.count > 0;
+         first = end) {
+        end = sam_clause_end(query, first);
+        if (first == listing->lead)
+            continue;
+        if (thinning_cost(listing, first, end) <= reading_cost(listing, listing->rows.count))
+            SAM_TRY(thin(listing, first, end));
+        else
+            listing->exact &= term_at(listing, first)->role >= SAM_HINT;
+    }
+    listing->exact |= listing->rows.count == 0;
+    return !listing->exact && sam_query_reads_part(query, listing->part) ? test_rows(listing)
+                                                                         : SAM_OK;
+}

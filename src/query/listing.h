@@ -1,0 +1,59 @@
+/* Lists the rows of one part that match a query.
+ *
+ * The clause that is cheapest to list leads. Each other clause then thins its rows through the
+ * index, unless reading the rows that are left would cost less. The host must then test them.
+ *
+ * A listing starts zeroed, may be used for one part after another, and keeps its memory. Costs are
+ * in the unit of sam_probe_cost. */
+#ifndef SAM_QUERY_LISTING_H
+#define SAM_QUERY_LISTING_H
+
+#include "query/query.h"
+
+/* What one term's leaf made of the part. */
+typedef struct {
+    sam_precision precision;
+    size_t first_set, end_set, cheapest_set;
+    uint64_t cost; /* of listing the cheapest */
+} sam_term_cover;
+
+typedef struct {
+    const sam_query *query;
+    sam_part *part;
+    sam_lister *lister;
+    bool ignores_hints; /* set by the caller, where the host may read the text otherwise */
+    sam_covers covers;
+    SAM_VECTOR(sam_term_cover) terms;
+    size_t lead; /* the leading clause's first term, or SIZE_MAX if every row is a candidate */
+    /* After the look-up: */
+    uint64_t cost;
+    uint64_t bound; /* at least as many as the rows that match */
+    /* After the listing: */
+    sam_u32s rows;
+    bool exact; /* else they are candidates */
+    sam_u32s failing, others;
+    sam_row row;
+} sam_listing;
+
+/* Looks the query's leaves up in a part. All three must last until the rows are listed. */
+sam_status sam_listing_look_up(sam_listing *listing, const sam_query *query, sam_part *part,
+                               sam_lister *lister);
+
+/* The cost with that of reading the rows, where the lead alone does not settle them. */
+uint64_t sam_listing_whole_cost(const sam_listing *listing);
+
+/* Fills `rows` for what was just looked up. */
+sam_status sam_listing_list(sam_listing *listing);
+
+/* One of the sets in `covers`, in a column. */
+sam_value_set sam_listing_set(const sam_listing *listing, size_t set, int column);
+
+void sam_listing_free(sam_env *env, sam_listing *listing);
+uint64_t sam_listing_bytes(const sam_listing *listing);
+
+/* About what it costs to read all of a part's rows in order, which is quicker than finding each. */
+static inline uint64_t sam_scan_cost(const sam_totals *totals) {
+    return totals->rows * 8 + totals->symbols / 32;
+}
+
+#endif
