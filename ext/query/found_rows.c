@@ -133,14 +133,16 @@ static sam_scan_order consider_scan(sam_found_rows *self, const int64_t *range) 
         self->next_part++;
         return (sam_scan_order){UINT64_MAX, waiting->last_key};
     }
-    /* Unless the caller has said that it will stop early, only a trifle is staked on it. */
-    uint64_t affordable = cost * totals->rows / sam_scan_cost(totals);
-    uint64_t needed = FIRST_ROWS * totals->rows / listing->bound;
-    sam_appetite appetite = self->appetite;
-    if (appetite == SAM_WANTS_ALL || needed > affordable / (appetite == SAM_MAY_STOP ? 16 : 1))
+    /* Unless the caller has said that it will stop early, only a trifle of the whole is staked. */
+    enum { TRIFLE = 32, MARGIN = 3 };
+    bool will_stop = self->appetite == SAM_WANTS_FIRST;
+    uint64_t stake = will_stop ? cost : (cost + 2 * listing->bound) * self->waiting.count / TRIFLE;
+    uint64_t affordable = stake * totals->rows / sam_scan_cost(totals);
+    uint64_t needed = FIRST_ROWS * totals->rows / listing->bound * (will_stop ? 1 : MARGIN);
+    if (self->appetite == SAM_WANTS_ALL || needed > affordable)
         return (sam_scan_order){0, 0};
     self->appetite = SAM_WANTS_ALL;
-    return (sam_scan_order){appetite == SAM_MAY_STOP ? 3 * needed : affordable, INT64_MAX};
+    return (sam_scan_order){will_stop ? affordable : needed, INT64_MAX};
 }
 
 static sam_status search_next_part(sam_found_rows *self, const int64_t *range,

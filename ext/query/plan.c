@@ -4,11 +4,13 @@
 #include "index/snapshot.h"
 #include "query/query_state.h"
 
-/* Costs are in SQLite's unit, about one row read. The pattern is not known yet, so a search is
- * taken to find one row in a hundred. Too few would talk SQLite out of an automatic index on the
- * other side of a join, which costs far more when wrong than when needless. */
+/* The pattern is not known yet, so a search is taken to find one row in a hundred. Too few would
+ * talk SQLite out of an automatic index on the other side of a join, which costs far more when
+ * missing than when needless. */
 enum { ASSUMED_ROWS = 100000, MIN_ROWS = 1000, SELECTIVITY = 100, MIN_FOUND_ROWS = 100 };
-enum { LOOKUP_COST = 4, WALK_COST = 8 };
+
+/* In SQLite's own unit: it counts 3 for each row of a scan, and about 20 to find a row by rowid. */
+enum { LISTED_ROW_COST = 1, SCANNED_ROW_COST = 6, LOOKUP_COST = 20, WALK_COST = 40 };
 
 /* SQLite checks any later constraints itself. */
 enum { MAX_OMITTED = 16 };
@@ -119,8 +121,14 @@ static void estimate(const planner *self, sam_planned_use *last) {
     for (int i = 0; i < SAM_MIN(self->bounds, 2); i++)
         rows *= self->searches > 0 ? 0.9 : 0.25; /* a search lists whole segments all the same */
     info->estimatedRows = self->one_row ? 1 : (sqlite3_int64)rows;
-    info->estimatedCost =
-        LOOKUP_COST + (self->one_row ? 0 : rows + WALK_COST * (self->searches > 0));
+    bool reads_text =
+        info->colUsed & sam_low_bits((uint32_t)SAM_MIN(self->table->options.column_count, 63));
+    if (self->one_row)
+        info->estimatedCost = LOOKUP_COST;
+    else if (self->searches > 0)
+        info->estimatedCost = WALK_COST + rows * (LISTED_ROW_COST + LOOKUP_COST * reads_text);
+    else
+        info->estimatedCost = LOOKUP_COST + rows * SCANNED_ROW_COST;
     if (is_rival(self, last))
         info->estimatedCost = RIVAL_COST;
     if (self->needed_left)
