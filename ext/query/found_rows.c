@@ -13,7 +13,7 @@ void sam_found_rows_begin(sam_found_rows *rows, sam_search *search, bool descend
     rows->search = search;
     rows->descending = descending;
     rows->appetite = appetite;
-    rows->serial = 0;
+    rows->serial = rows->tried = 0;
     rows->next = rows->ready = 0;
 }
 
@@ -117,60 +117,136 @@ static uint64_t scanning_cost(const sam_found_rows *self, const sam_waiting_part
     return cost;
 }
 
-/* Whether to read the part that was just looked up, in whole or at first, instead of listing it. */
-static sam_scan_order consider_scan(sam_found_rows *self, const int64_t *range) {
+/* Adds the rows just listed to the keys, but for any that an earlier window gave. */
+static sam_status take_listed(sam_found_rows *self, int64_t first_key) {
+    const sam_table *table = self->table;
+    const sam_listing *listing = &self->search->listing;
+    sam_ids *found = &self->found;
+    SAM_TRY(sam_row_ids(listing->part, &listing->rows, found));
+    self->exact &= listing->exact;
+    /* No rollback is reported to a table that the transaction does not involve. Only its pending
+     * rows can be undone. */
+    if (listing->part->texts && found->count > 0 && !table->options.autosync &&
+        sam_table_is_being_written(table))
+        self->exact = false;
+    if (self->descending)
+        ids_to_keys(found);
+    size_t given =
+        found->count > 0 && found->items[0] < first_key ? SAM_LOWER_BOUND(found, first_key) : 0;
+    found->count -= given;
+    if (given > 0)
+        memmove(found->items, found->items + given, found->count * sizeof *found->items);
+    return merge_found(self);
+}
+
+/* Leaves the next part waiting for its rows after this key, if it has any. */
+static void postpone(sam_found_rows *self, int64_t key, const int64_t *range) {
+    sam_waiting_part *parts = self->waiting.items;
+    sam_waiting_part rest = parts[self->next_part];
+    if (key >= SAM_MIN(rest.last_key, range[1])) {
+        self->next_part++;
+        return;
+    }
+    size_t at = self->next_part;
+    for (rest.first_key = key + 1; at + 1 < self->waiting.count && parts[at + 1].first_key <= key;
+         at++)
+        parts[at] = parts[at + 1];
+    parts[at] = rest;
+}
+
+/* The first value of a part that comes after this id. */
+static uint32_t value_after(const sam_part *part, int64_t id) {
+    return id < INT64_MAX ? sam_part_seek(part, id + 1) : sam_part_size(part);
+}
+
+/* Lists about so many of the part's first rows in the range, if that costs less than reading them.
+ */
+static sam_status try_window(sam_found_rows *self, const int64_t *range, uint64_t rows,
+                             uint64_t budget, bool *done) {
+    sam_listing *listing = &self->search->listing;
+    const sam_part *part = listing->part;
+    bool descending = self->descending;
+    int64_t first_key = SAM_MAX(range[0], self->waiting.items[self->next_part].first_key);
+    int64_t last_key = range[1];
+    uint32_t first = sam_part_seek(part, sam_key(descending ? last_key : first_key, descending));
+    uint32_t end = value_after(part, sam_key(descending ? first_key : last_key, descending));
+    uint64_t values = rows * sam_part_size(part) / part->totals.rows;
+    if (first < end && end - first > values) {
+        int64_t id =
+            sam_part_name(part, descending ? end - (uint32_t)values : first + (uint32_t)values).id;
+        last_key = SAM_MAX(first_key, sam_key(id, descending));
+        first = descending ? sam_part_seek(part, id) : first;
+        end = descending ? end : value_after(part, id);
+    }
+    SAM_TRY(sam_listing_list_window(listing, first, end, budget, done));
+    if (!*done)
+        return SAM_OK;
+    postpone(self, last_key, range);
+    return take_listed(self, first_key);
+}
+
+/* How many rows to look at before listing the part whole: those of a narrow range, or enough to
+ * find the first few. Unless the caller has said that it will stop early, only a trifle of the
+ * whole is staked on that. */
+static uint64_t rows_to_try(sam_found_rows *self, const int64_t *range) {
+    enum { TRIFLE = 32, MARGIN = 3 };
+    const sam_listing *listing = &self->search->listing;
+    const sam_totals *totals = &listing->part->totals;
+    uint64_t cost = listing->cost + listing->bound / 4;
+    uint64_t span = (uint64_t)range[1] - (uint64_t)range[0];
+    if (span == 0 || span < cost / sam_row_cost(totals) / 16)
+        return span + 1;
+    bool will_stop = self->appetite == SAM_WANTS_FIRST;
+    uint64_t stake =
+        will_stop ? 2 * cost : (cost + 2 * listing->bound) * self->waiting.count / TRIFLE;
+    uint64_t affordable = stake * totals->rows / sam_scan_cost(totals);
+    uint64_t rows = SAM_MAX(self->tried, totals->rows * MARGIN * FIRST_ROWS / listing->bound);
+    if (self->appetite == SAM_WANTS_ALL || self->tried + rows > affordable)
+        return 0;
+    self->tried += rows;
+    return rows;
+}
+
+/* Finds a quicker way than listing the whole of the segment that was just looked up, if there is
+ * one: a window of it, or a scan. */
+static sam_status try_shortcuts(sam_found_rows *self, const int64_t *range, sam_scan_order *scan,
+                                bool *done) {
     const sam_listing *listing = &self->search->listing;
     const sam_waiting_part *waiting = &self->waiting.items[self->next_part];
     const sam_totals *totals = &listing->part->totals;
-    uint64_t cost = listing->cost + listing->bound / 4;
-    uint64_t row_cost = sam_row_cost(totals);
-    if (listing->part->texts || cost < row_cost || self->appetite == SAM_LISTS_ALL)
-        return (sam_scan_order){0, 0};
-    if ((uint64_t)range[1] - (uint64_t)range[0] < cost / row_cost / 16)
-        return scan_all;
     uint64_t whole = sam_listing_whole_cost(listing);
-    if (whole >= sam_scan_cost(totals) && whole >= scanning_cost(self, waiting)) {
+    uint64_t rows = rows_to_try(self, range);
+    if (rows > 0) {
+        uint64_t reading = sam_row_cost(totals) + rows * sam_scan_cost(totals) / totals->rows;
+        SAM_TRY(try_window(self, range, rows, reading / 2, done));
+        *scan = (sam_scan_order){*done ? 0 : rows, INT64_MAX};
+    } else if (whole >= sam_scan_cost(totals) && whole >= scanning_cost(self, waiting)) {
+        *scan = (sam_scan_order){UINT64_MAX, waiting->last_key};
         self->next_part++;
-        return (sam_scan_order){UINT64_MAX, waiting->last_key};
     }
-    /* Unless the caller has said that it will stop early, only a trifle of the whole is staked. */
-    enum { TRIFLE = 32, MARGIN = 3 };
-    bool will_stop = self->appetite == SAM_WANTS_FIRST;
-    uint64_t stake = will_stop ? cost : (cost + 2 * listing->bound) * self->waiting.count / TRIFLE;
-    uint64_t affordable = stake * totals->rows / sam_scan_cost(totals);
-    uint64_t needed = FIRST_ROWS * totals->rows / listing->bound * (will_stop ? 1 : MARGIN);
-    if (self->appetite == SAM_WANTS_ALL || needed > affordable)
-        return (sam_scan_order){0, 0};
-    self->appetite = SAM_WANTS_ALL;
-    return (sam_scan_order){will_stop ? affordable : needed, INT64_MAX};
+    *done |= scan->rows > 0;
+    return SAM_OK;
 }
 
 static sam_status search_next_part(sam_found_rows *self, const int64_t *range,
                                    sam_scan_order *scan) {
-    sam_table *table = self->table;
     sam_listing *listing = &self->search->listing;
-    const sam_waiting_part *waiting = &self->waiting.items[self->next_part];
-    if (waiting->last_key >= range[0])
-        SAM_TRY(look_up(self, waiting));
-    if (waiting->last_key < range[0] || listing->bound == 0) {
+    sam_waiting_part waiting = self->waiting.items[self->next_part];
+    bool done = false;
+    if (waiting.last_key >= range[0])
+        SAM_TRY(look_up(self, &waiting));
+    if (waiting.last_key < range[0] || listing->bound == 0) {
         self->next_part++;
         return SAM_OK;
     }
-    *scan = consider_scan(self, range);
-    if (scan->rows > 0)
+    if (self->appetite != SAM_LISTS_ALL && !listing->part->texts &&
+        listing->cost >= sam_row_cost(&listing->part->totals))
+        SAM_TRY(try_shortcuts(self, range, scan, &done));
+    if (done)
         return SAM_OK;
     self->next_part++;
     SAM_TRY(sam_listing_list(listing));
-    SAM_TRY(sam_row_ids(listing->part, &listing->rows, &self->found));
-    self->exact &= listing->exact;
-    /* No rollback is reported to a table that the transaction does not involve. Only its pending
-     * rows can be undone. */
-    if (listing->part->texts && self->found.count > 0 && !table->options.autosync &&
-        sam_table_is_being_written(table))
-        self->exact = false;
-    if (self->descending)
-        ids_to_keys(&self->found);
-    return merge_found(self);
+    return take_listed(self, waiting.first_key);
 }
 
 static sam_status refill(sam_found_rows *self, const int64_t *range, sam_scan_order *scan) {

@@ -30,6 +30,7 @@ typedef struct {
     sam_search *search; /* borrowed */
     bool descending;
     sam_appetite appetite;
+    uint64_t tried;  /* rows looked at in the hope that they are all that is wanted */
     uint64_t serial; /* of the snapshot it was planned on; 0 to plan again */
     SAM_VECTOR(sam_waiting_part) waiting;
     size_t next_part;

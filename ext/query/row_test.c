@@ -48,6 +48,42 @@ static sam_status consider_listing(sam_search *search, sam_table *table) {
     return status;
 }
 
+/* Whether finding the terms again for each row costs next to nothing. */
+static bool is_quick_to_look_up(const sam_search *search) {
+    enum { SHORT_KEY = 128 };
+    for (size_t i = 0; i < search->query.terms.count; i++)
+        if (!sam_is_literal(search->query.terms.items[i].leaf))
+            return false;
+    return search->key.count <= SHORT_KEY;
+}
+
+/* The log has been applied to the segments, so a row that is live in one is as that has it. */
+static sam_status ask_ready_lists(sam_search *search, sam_table *table, int64_t id, bool *matches,
+                                  bool *answered) {
+    const sam_snapshot *snapshot = table->snapshot;
+    sam_listing *listing = &search->listing;
+    for (size_t i = 0; i < snapshot->segments.count; i++) {
+        sam_segment *segment = snapshot->segments.items[i];
+        const sam_part *part = &segment->part;
+        if (id < segment->record.first_id || id > segment->record.last_id)
+            continue;
+        SAM_TRY(sam_segment_open(segment));
+        uint32_t row = sam_part_seek(part, id);
+        if (row == sam_part_size(part) || sam_part_name(part, row).id != id ||
+            (part->dead.values && sam_bit(part->dead.values, row)))
+            continue;
+        SAM_TRY(sam_listing_look_up(listing, &search->query, &segment->part, &table->lister));
+        *answered = listing->bound == 0;
+        if (!*answered)
+            SAM_TRY(sam_listing_list_window(listing, row, row + 1, sam_row_cost(&part->totals),
+                                            answered));
+        *matches = listing->bound > 0 && listing->rows.count > 0;
+        search->known.lacks_lists = !*answered;
+        break;
+    }
+    return SAM_OK;
+}
+
 /* Rows usually come in order, so the place of the last is tried first. */
 static bool is_listed(sam_known_rows *known, int64_t id) {
     const int64_t *ids = known->ids.items;
@@ -77,6 +113,9 @@ sam_status sam_test_row(sam_search *search, sam_row_reader *reader, int64_t id, 
     if (known->listed) {
         *matches = is_listed(known, id);
         *listed = known->exact || !*matches;
+    } else if (known->priced && snapshot->pending.seq == snapshot->tail.seq &&
+               !known->lacks_lists && is_quick_to_look_up(search)) {
+        SAM_TRY(ask_ready_lists(search, reader->table, id, matches, listed));
     }
     return *listed ? SAM_OK : sam_test_row_text(search, reader, id, matches);
 }

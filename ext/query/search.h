@@ -14,6 +14,7 @@ typedef struct {
     uint64_t serial; /* of the snapshot; 0 for nothing */
     uint64_t spent, price;
     bool priced, listed, exact;
+    bool lacks_lists; /* ready ones, which answer for one row sooner than its text does */
     sam_ids ids;
     size_t next; /* the id after the last that was asked about */
 } sam_known_rows;

@@ -54,4 +54,8 @@ struct sam_leaf {
     bool empty;         /* it is '', which occurs at every place of every value */
 };
 
+static inline bool sam_is_literal(const sam_leaf *leaf) {
+    return leaf->kind->cover_whole_words != NULL;
+}
+
 #endif

@@ -51,8 +51,11 @@ static sam_status cover_term(sam_listing *self, size_t index) {
     *out = (sam_term_cover){.first_set = covers->set_ends.count, .cost = UNLISTABLE};
     /* A walk that fails is wasted, so all of them together get a fraction of a scan. */
     uint64_t budget = sam_scan_cost(&self->part->totals) / 2 / SAM_MIN(self->query->terms.count, 4);
+    size_t probe = covers->probes.count;
     if (applies(self, term))
         SAM_TRY(term->leaf->kind->cover(term->leaf, self->part, budget, covers, &out->precision));
+    for (; probe < covers->probes.count; probe++)
+        sam_probe_find_list(&covers->probes.items[probe]);
     out->end_set = covers->set_ends.count;
     for (size_t i = out->first_set; i < out->end_set; i++) {
         sam_value_set set = set_of(self, index, i);
@@ -152,13 +155,12 @@ static sam_status keep_in_sets(sam_listing *self, size_t term, bool is_listed, s
     return SAM_OK;
 }
 
-/* Replaces `rows` with those of a clause's terms that are not excluded. */
-static sam_status list_clause(sam_listing *self, size_t first, size_t end, sam_u32s *rows) {
+static sam_status list_lead(sam_listing *self) {
+    size_t first = self->lead;
+    size_t end = sam_clause_end(self->query, first);
+    sam_u32s *rows = &self->rows;
     size_t unsorted = 0; /* terms since the rows were last in order */
-    rows->count = 0;
     for (size_t i = first; i < end; i++) {
-        if (term_at(self, i)->role == SAM_EXCLUDED)
-            continue;
         sam_value_set set = set_of(self, i, self->terms.items[i].cheapest_set);
         unsorted += rows->count > 0;
         SAM_TRY(sam_list_rows(self->lister, &set, rows));
@@ -174,7 +176,7 @@ static sam_status list_clause(sam_listing *self, size_t first, size_t end, sam_u
 }
 
 /* UNLISTABLE if the index cannot say that any row fails the clause. */
-static uint64_t thinning_cost(const sam_listing *self, size_t first, size_t end) {
+static uint64_t thinning_cost(const sam_listing *self, size_t first, size_t end, size_t rows) {
     uint64_t cost = 0;
     for (size_t i = first; i < end; i++) {
         const sam_term_cover *cover = &self->terms.items[i];
@@ -182,31 +184,39 @@ static uint64_t thinning_cost(const sam_listing *self, size_t first, size_t end)
         if (cover->cost == UNLISTABLE || (excluded && cover->precision < SAM_EXACT_VALUES))
             return UNLISTABLE;
         sam_value_set set = set_of(self, i, cover->cheapest_set);
-        cost +=
-            excluded || end - first == 1 ? sam_keep_rows_cost(&set, self->rows.count) : cover->cost;
+        cost += sam_keep_rows_cost(&set, rows) + rows / 32;
     }
     return cost;
 }
 
+static sam_status copy_rows(sam_env *env, const sam_u32s *from, sam_u32s *to) {
+    SAM_TRY(SAM_RESERVE(env, to, from->count));
+    to->count = from->count;
+    memcpy(to->items, from->items, from->count * sizeof *from->items);
+    return sam_tick(env, from->count / 8);
+}
+
 /* A row fails a clause if it has none of the terms that it should, and all that it should not. */
 static sam_status thin(sam_listing *self, size_t first, size_t end) {
+    sam_env *env = self->part->env;
     sam_u32s *failing = &self->failing;
     if (end - first == 1 && term_at(self, first)->role != SAM_EXCLUDED) {
         note_precision(self, first);
         return keep_in_sets(self, first, false, &self->rows);
     }
-    SAM_TRY(list_clause(self, first, end, &self->others));
-    SAM_TRY(SAM_RESERVE(self->part->env, failing, self->rows.count));
-    failing->count = self->rows.count;
-    memcpy(failing->items, self->rows.items, failing->count * sizeof *failing->items);
-    if (self->others.count > 0)
-        sam_filter_rows(failing, &self->others, false);
-    for (size_t i = first; i < end; i++)
-        if (term_at(self, i)->role == SAM_EXCLUDED)
+    SAM_TRY(copy_rows(env, &self->rows, failing));
+    for (size_t i = first; i < end && failing->count > 0; i++) {
+        note_precision(self, i);
+        if (term_at(self, i)->role == SAM_EXCLUDED) {
             SAM_TRY(keep_in_sets(self, i, false, failing));
-    if (failing->count > 0)
-        sam_filter_rows(&self->rows, failing, false);
-    return sam_tick(self->part->env, self->rows.count / 8);
+        } else {
+            SAM_TRY(copy_rows(env, failing, &self->others));
+            SAM_TRY(keep_in_sets(self, i, false, &self->others));
+            sam_filter_rows(failing, &self->others, false);
+        }
+    }
+    sam_filter_rows(&self->rows, failing, false);
+    return SAM_OK;
 }
 
 static sam_status list_every_row(sam_listing *self) {
@@ -240,14 +250,14 @@ sam_status sam_listing_list(sam_listing *listing) {
     if (listing->lead == SIZE_MAX)
         SAM_TRY(list_every_row(listing));
     else
-        SAM_TRY(list_clause(listing, listing->lead, sam_clause_end(query, listing->lead),
-                            &listing->rows));
+        SAM_TRY(list_lead(listing));
     for (size_t first = 0, end; first < query->terms.count && listing->rows.count > 0;
          first = end) {
         end = sam_clause_end(query, first);
         if (first == listing->lead)
             continue;
-        if (thinning_cost(listing, first, end) <= reading_cost(listing, listing->rows.count))
+        if (thinning_cost(listing, first, end, listing->rows.count) <=
+            reading_cost(listing, listing->rows.count))
             SAM_TRY(thin(listing, first, end));
         else
             listing->exact &= term_at(listing, first)->role >= SAM_HINT;
@@ -255,4 +265,38 @@ sam_status sam_listing_list(sam_listing *listing) {
     listing->exact |= listing->rows.count == 0;
     return !listing->exact && sam_query_reads_part(query, listing->part) ? test_rows(listing)
                                                                          : SAM_OK;
+}
+
+static bool can_afford_window(const sam_listing *self, size_t rows, uint64_t budget) {
+    for (size_t i = 0; i < self->query->terms.count; i++)
+        if (self->terms.items[i].precision < SAM_EXACT_VALUES)
+            return false;
+    for (size_t first = 0, end; first < self->query->terms.count; first = end) {
+        end = sam_clause_end(self->query, first);
+        uint64_t cost = thinning_cost(self, first, end, rows);
+        if (cost > budget)
+            return false;
+        budget -= cost;
+    }
+    return true;
+}
+
+sam_status sam_listing_list_window(sam_listing *listing, uint32_t first, uint32_t end,
+                                   uint64_t budget, bool *done) {
+    const sam_part *part = listing->part;
+    *done = first <= end && can_afford_window(listing, end - first, budget);
+    listing->rows.count = 0;
+    listing->exact = true;
+    if (!*done)
+        return SAM_OK;
+    SAM_TRY(SAM_RESERVE(part->env, &listing->rows, end - first));
+    for (uint32_t row = first; row < end; row = sam_part_row_end(part, row))
+        if (!part->dead.values || !sam_bit(part->dead.values, row))
+            listing->rows.items[listing->rows.count++] = row;
+    for (size_t clause = 0, next; clause < listing->query->terms.count && listing->rows.count > 0;
+         clause = next) {
+        next = sam_clause_end(listing->query, clause);
+        SAM_TRY(thin(listing, clause, next));
+    }
+    return sam_part_fault(part, SAM_OK);
 }

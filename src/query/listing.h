@@ -45,6 +45,11 @@ uint64_t sam_listing_whole_cost(const sam_listing *listing);
 /* Fills `rows` for what was just looked up. */
 sam_status sam_listing_list(sam_listing *listing);
 
+/* The same for the rows from `first` up to `end` only, by looking each up in ready lists. It is not
+ * `done` if that would cost more than `budget`, or leave rows to be tested. */
+sam_status sam_listing_list_window(sam_listing *listing, uint32_t first, uint32_t end,
+                                   uint64_t budget, bool *done);
+
 /* One of the sets in `covers`, in a column. */
 sam_value_set sam_listing_set(const sam_listing *listing, size_t set, int column);
 

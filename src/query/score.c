@@ -55,7 +55,7 @@ static sam_status price_term(const sam_scorer *self, const sam_workspace *space,
     const sam_listing *listing = space->listing;
     uint64_t counting = 0;
     uint64_t tallying = 0;
-    for (size_t i = 0; i < space->corpus->count && term->term->leaf->kind->cover_whole_words; i++) {
+    for (size_t i = 0; i < space->corpus->count && sam_is_literal(term->term->leaf); i++) {
         sam_query alone;
         SAM_TRY(sam_look_up_term(space, self->query, term->term, space->corpus->parts[i], &alone));
         if (listing->bound == 0)

@@ -86,6 +86,14 @@ static uint32_t seek(const sam_part *part, int64_t id, uint32_t low, uint32_t hi
     return low;
 }
 
+uint32_t sam_part_seek(const sam_part *part, int64_t id) {
+    uint32_t size = sam_part_size(part);
+    if (!part->automaton || !part->automaton->consecutive)
+        return seek(part, id, 0, size);
+    int64_t first = sam_part_name(part, 0).id;
+    return id <= first ? 0 : (uint32_t)SAM_MIN((uint64_t)id - (uint64_t)first, size);
+}
+
 /* Only NULLs keep a row from starting as many values back as the column's number. */
 uint32_t sam_part_row_of(const sam_part *part, uint32_t value, sam_label name) {
     uint32_t earliest = value - SAM_MIN(value, name.column);
@@ -108,7 +116,7 @@ uint32_t sam_part_row_end(const sam_part *part, uint32_t row) {
 }
 
 sam_status sam_part_kill(sam_part *part, int64_t id) {
-    uint32_t first = seek(part, id, 0, sam_part_size(part));
+    uint32_t first = sam_part_seek(part, id);
     for (uint32_t value = first; value < sam_part_size(part) && sam_part_name(part, value).id == id;
          value++) {
         forget_first_hits(part);

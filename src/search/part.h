@@ -75,6 +75,9 @@ static inline sam_status sam_part_fault(const sam_part *part, sam_status status)
  * ones, and those whose last symbol joins no word. The automaton is ranged. */
 sam_status sam_part_word_starts(sam_part *part);
 
+/* The first value whose id is at least `id`. */
+uint32_t sam_part_seek(const sam_part *part, int64_t id);
+
 /* A row is known by its first value. These give the row that a value is in, given the value's name,
  * and the value after a row's last. */
 uint32_t sam_part_row_of(const sam_part *part, uint32_t value, sam_label name);

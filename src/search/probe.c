@@ -33,6 +33,8 @@ uint64_t sam_probe_bound(const sam_probe *probe) {
 
 uint32_t sam_probe_listed(const sam_probe *probe) {
     sam_automaton *automaton = probe->part->automaton;
+    if (probe->list_known)
+        return probe->listed;
     bool has_state = !probe->absent && !probe->direct && !probe->empty && !probe->at_end;
     return has_state ? automaton->form->listed(automaton, probe->state) : 0;
 }

@@ -14,6 +14,8 @@ typedef struct {
     bool empty;  /* the pattern is '' */
     bool absent; /* known not to occur */
     bool at_end; /* only the occurrences that end a value are visited; not if it is direct */
+    bool list_known;
+    uint32_t listed; /* if `list_known`: see sam_probe_listed */
     sam_state state;
 } sam_probe;
 
@@ -40,6 +42,12 @@ typedef enum {
 /* How many values the automaton has ready for this probe, dead ones included; 0 if it has no list.
  */
 uint32_t sam_probe_listed(const sam_probe *probe);
+
+/* Saves looking for the list each time that it is asked about. */
+static inline void sam_probe_find_list(sam_probe *probe) {
+    probe->listed = sam_probe_listed(probe);
+    probe->list_known = true;
+}
 
 /* About how long a visit takes. The unit, here and wherever costs are compared, is the time to list
  * one occurrence from an ordinary segment. */

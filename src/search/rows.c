@@ -168,7 +168,7 @@ sam_status sam_count_set_rows(sam_lister *lister, const sam_value_set *set, uint
 
 /* A few rows are looked up in a ready list sooner than the list is read. */
 static uint64_t look_up_cost(const sam_value_set *set, size_t rows) {
-    enum { LISTED_VALUES_SKIPPED_PER_UNIT = 256 };
+    enum { LISTED_VALUES_SKIPPED_PER_UNIT = 1024 };
     uint32_t listed = ready_list_size(set);
     uint64_t values = rows * (uint64_t)sam_part_size(set->part) / (set->part->totals.rows | 1);
     return listed ? listed / LISTED_VALUES_SKIPPED_PER_UNIT +
@@ -224,6 +224,8 @@ sam_status sam_sort_rows(sam_lister *lister, const sam_part *part, sam_u32s *row
 }
 
 void sam_filter_rows(sam_u32s *rows, const sam_u32s *others, bool among) {
+    if (others->count == 0 && !among)
+        return;
     size_t kept = 0;
     size_t other = 0;
     for (size_t i = 0; i < rows->count; i++) {

@@ -62,6 +62,8 @@ sam_status sam_markup_finish(sam_markup *markup) {
 }
 
 static bool accent_at(const sam_ruler *ruler, uint32_t character) {
+    if (sam_ruler_at_character(ruler, character).character != character)
+        return true; /* inside a cluster */
     size_t at = sam_ruler_byte_at(ruler, character);
     return at > 0 && at < ruler->text.size && sam_is_accent(sam_decode(ruler->text, &at, SAM_UTF8));
 }
