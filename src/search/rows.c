@@ -223,17 +223,32 @@ sam_status sam_sort_rows(sam_lister *lister, const sam_part *part, sam_u32s *row
     return sam_tick(part->env, rows->count);
 }
 
+/* The first of the rows from `from` on that is at least `row`. Doubling steps make a short list
+ * cheap against a long one. */
+static size_t gallop(const sam_u32s *rows, size_t from, uint32_t row) {
+    size_t stride = 1;
+    for (; from + stride <= rows->count && rows->items[from + stride - 1] < row; stride *= 2)
+        from += stride;
+    for (stride /= 2; stride > 0; stride /= 2)
+        from += from + stride <= rows->count && rows->items[from + stride - 1] < row ? stride : 0;
+    return from;
+}
+
 void sam_filter_rows(sam_u32s *rows, const sam_u32s *others, bool among) {
-    if (others->count == 0 && !among)
-        return;
+    uint32_t *items = rows->items;
     size_t kept = 0;
-    size_t other = 0;
-    for (size_t i = 0; i < rows->count; i++) {
-        uint32_t row = rows->items[i];
-        while (other < others->count && others->items[other] < row)
-            other++;
-        rows->items[kept] = row;
-        kept += (other < others->count && others->items[other] == row) == among;
+    for (size_t next = 0, other = 0, end; next < rows->count; next = end) {
+        other = gallop(others, other, items[next]);
+        end = other < others->count ? gallop(rows, next, others->items[other]) : rows->count;
+        bool shared = end == next;
+        end += shared;
+        if (shared != among)
+            continue;
+        if (end - next == 1)
+            items[kept] = items[next];
+        else
+            memmove(items + kept, items + next, (end - next) * sizeof *items);
+        kept += end - next;
     }
     rows->count = kept;
 }
