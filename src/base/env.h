@@ -14,9 +14,11 @@ typedef enum {
     SAM_NOMEM,
     SAM_TOOBIG, /* a value has more than SAM_MAX_LENGTH characters */
     SAM_INTERRUPTED,
-    SAM_CORRUPT, /* stored bytes are not what was written */
-    SAM_HOST,    /* a call to the host failed, and the host holds the details */
-    SAM_STOP     /* a visitor has seen enough; the function that called it returns SAM_OK */
+    SAM_CORRUPT,     /* stored bytes are not what was written */
+    SAM_HOST,        /* a call to the host failed, and the host holds the details */
+    SAM_BAD_PATTERN, /* a pattern cannot be compiled; its compiler gives the reason */
+    SAM_MATCH_LIMIT, /* a regular expression backtracks too much on some value */
+    SAM_STOP         /* a visitor has seen enough; the function that called it returns SAM_OK */
 } sam_status;
 
 #define SAM_TRY(expression)                                                                        \
