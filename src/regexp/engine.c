@@ -1,0 +1,43 @@
+#include "regexp/engine.h"
+
+static void *allocate(size_t size, void *env) {
+    return sam_allocate(env, size, 1);
+}
+
+static void release(void *block, void *env) {
+    sam_release(env, block);
+}
+
+sam_status sam_engine_open(sam_env *env, sam_engine *engine) {
+    engine->env = env;
+    engine->memory = pcre2_general_context_create(allocate, release, env);
+    if (!engine->memory)
+        return SAM_NOMEM;
+    engine->compiling = pcre2_compile_context_create(engine->memory);
+    engine->match = pcre2_match_data_create(1, engine->memory);
+    if (!engine->compiling || !engine->match)
+        return SAM_NOMEM;
+    /* These defaults depend on how the library was built. */
+    pcre2_set_newline(engine->compiling, PCRE2_NEWLINE_LF);
+    pcre2_set_bsr(engine->compiling, PCRE2_BSR_UNICODE);
+    pcre2_set_parens_nest_limit(engine->compiling, SAM_MAX_REGEXP_NESTING);
+    return SAM_OK;
+}
+
+void sam_engine_close(sam_engine *engine) {
+    pcre2_match_data_free(engine->match);
+    pcre2_compile_context_free(engine->compiling);
+    pcre2_general_context_free(engine->memory);
+    *engine = (sam_engine){0};
+}
+
+sam_status sam_engine_compile(sam_engine *engine, sam_text expression, uint32_t options,
+                              pcre2_code **code) {
+    /* \C matches one byte, and so could end a match inside a character. */
+    options |= PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C;
+    *code = pcre2_compile(expression.bytes, expression.size, options, &engine->error,
+                          &engine->error_offset, engine->compiling);
+    if (*code)
+        return SAM_OK;
+    return engine->error == PCRE2_ERROR_HEAP_FAILED ? SAM_NOMEM : SAM_BAD_PATTERN;
+}

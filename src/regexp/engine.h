@@ -1,0 +1,31 @@
+/* PCRE2, set up as every use of it here must be: UTF-8 with Unicode properties, \n as the only
+ * newline, and the host's allocator. An engine starts zeroed, and is closed even if it failed to
+ * open. */
+#ifndef SAM_REGEXP_ENGINE_H
+#define SAM_REGEXP_ENGINE_H
+
+#include "text/symbol.h"
+
+#define PCRE2_CODE_UNIT_WIDTH 8
+#define PCRE2_STATIC
+#include <pcre2.h>
+
+enum { SAM_MAX_REGEXP_NESTING = 250 };
+
+typedef struct {
+    sam_env *env;
+    pcre2_general_context *memory;
+    pcre2_compile_context *compiling;
+    pcre2_match_data *match;
+    int error;           /* PCRE2's code for the last SAM_BAD_PATTERN, */
+    size_t error_offset; /* and the byte at which it was noticed */
+} sam_engine;
+
+sam_status sam_engine_open(sam_env *env, sam_engine *engine);
+void sam_engine_close(sam_engine *engine);
+
+/* The caller frees `*code` with pcre2_code_free. */
+sam_status sam_engine_compile(sam_engine *engine, sam_text expression, uint32_t options,
+                              pcre2_code **code);
+
+#endif

@@ -1,0 +1,273 @@
+#include "regexp/regexp.h"
+
+#include "base/bits.h"
+#include "regexp/engine.h"
+
+#include <stdio.h>
+
+/* Work is counted in units of about a nanosecond: one for each byte passed over. */
+enum {
+    CALLOUT_WORK = 8,
+    WORK_PER_TEXT = 1 << 28,
+    WORK_PER_BYTE = 32,
+    WORK_PER_START = 4096, /* earned at each position tried, so that steady progress never fails */
+    QUICK_MATCH_LIMIT = 1000,
+    UNCOUNTED_MATCH_LIMIT = 10000000,
+    WINDOW_AREA = 1 << 26, /* a window's positions, times the bytes that each could pass over */
+    MIN_WINDOW = 256,
+    WINDOWS_PER_SAMPLE = 64,
+    MAX_STACK_BYTES = 1 << 28
+};
+
+typedef enum { QUICK, COUNTED, TIER_COUNT } tier;
+
+typedef struct {
+    pcre2_code *code;
+    bool ready;  /* the JIT has had its turn */
+    bool native; /* and has succeeded */
+} program;
+
+struct sam_regexp {
+    sam_engine engine;
+    sam_bytes source;
+    /* Made on demand. Text with stray bytes has its own, since allowing for them is slower. */
+    program programs[2][TIER_COUNT];
+    pcre2_match_context *contexts[TIER_COUNT];
+    bool anchored;    /* it is tried at one position only */
+    bool resumable;   /* a search may stop at any position, and start again from there */
+    bool uncountable; /* with callouts it is too large to compile */
+    /* The search of one text: */
+    sam_text text;
+    bool strays, hard;
+    uint64_t work, windows;
+    size_t position;
+    sam_status stopped;
+    pcre2_jit_stack *stack; /* NULL while 32 KiB of the thread's own are enough */
+};
+
+static int count_work(pcre2_callout_block *block, void *context) {
+    sam_regexp *self = context;
+    size_t at = block->current_position;
+    uint64_t work = CALLOUT_WORK + SAM_MAX(at, self->position) - SAM_MIN(at, self->position);
+    self->position = at;
+    self->work += work;
+    if (self->work > WORK_PER_TEXT + (uint64_t)WORK_PER_BYTE * block->subject_length +
+                         (uint64_t)WORK_PER_START * block->start_match)
+        self->stopped = SAM_MATCH_LIMIT;
+    else
+        self->stopped = sam_tick(self->engine.env, work / CALLOUT_WORK);
+    return self->stopped ? PCRE2_ERROR_CALLOUT : 0;
+}
+
+static sam_status compile(sam_regexp *self, tier which) {
+    pcre2_code **code = &self->programs[self->strays][which].code;
+    uint32_t options = PCRE2_USE_OFFSET_LIMIT | (self->strays ? PCRE2_MATCH_INVALID_UTF : 0);
+    sam_text source = sam_regexp_source(self);
+    if (which == COUNTED) {
+        sam_status status =
+            sam_engine_compile(&self->engine, source, options | PCRE2_AUTO_CALLOUT, code);
+        if (status != SAM_BAD_PATTERN)
+            return status;
+        self->uncountable = true;
+    }
+    return sam_engine_compile(&self->engine, source, options, code);
+}
+
+/* Where the JIT is missing or may not have executable memory, PCRE2 interprets the expression. */
+static sam_status prepare(sam_regexp *self, tier which) {
+    program *wanted = &self->programs[self->strays][which];
+    size_t native_size = 0;
+    if (!wanted->code)
+        SAM_TRY(compile(self, which));
+    wanted->native = pcre2_jit_compile(wanted->code, PCRE2_JIT_COMPLETE) == 0 &&
+                     pcre2_pattern_info(wanted->code, PCRE2_INFO_JITSIZE, &native_size) == 0 &&
+                     native_size > 0;
+    if (which == COUNTED)
+        pcre2_set_match_limit(self->contexts[COUNTED],
+                              self->uncountable ? UNCOUNTED_MATCH_LIMIT : UINT32_MAX);
+    wanted->ready = true;
+    return SAM_OK;
+}
+
+/* False if it is already large, or cannot be. */
+static bool enlarge_stack(sam_regexp *self) {
+    if (self->stack)
+        return false;
+    self->stack = pcre2_jit_stack_create(1 << 16, MAX_STACK_BYTES, self->engine.memory);
+    pcre2_jit_stack_assign(self->contexts[COUNTED], NULL, self->stack);
+    return self->stack;
+}
+
+/* Tries the positions from `from` to `last`, both included. */
+static sam_status run(sam_regexp *self, tier which, size_t from, size_t last, uint32_t options,
+                      bool *found) {
+    const program *chosen = &self->programs[self->strays][which];
+    pcre2_match_context *context = self->contexts[which];
+    sam_text text = self->text;
+    if (!chosen->ready)
+        SAM_TRY(prepare(self, which));
+    pcre2_set_offset_limit(context, last < text.size ? last : PCRE2_UNSET);
+    self->position = from;
+    options |= self->strays ? 0 : PCRE2_NO_UTF_CHECK;
+    int result;
+    do {
+        result = (chosen->native ? pcre2_jit_match : pcre2_match)(
+            chosen->code, text.bytes, text.size, from, options, self->engine.match, context);
+    } while (result == PCRE2_ERROR_JIT_STACKLIMIT && which == COUNTED && enlarge_stack(self));
+    *found = result >= 0;
+    if (*found || result == PCRE2_ERROR_NOMATCH)
+        return SAM_OK;
+    if (result == PCRE2_ERROR_CALLOUT)
+        return self->stopped;
+    bool no_stack = result == PCRE2_ERROR_JIT_STACKLIMIT && which == COUNTED && !self->stack;
+    return result == PCRE2_ERROR_NOMEMORY || no_stack ? SAM_NOMEM : SAM_MATCH_LIMIT;
+}
+
+/* The quick program cannot say how hard it worked, so now and then a window is counted. */
+static sam_status search_window(sam_regexp *self, size_t from, size_t last, uint32_t options,
+                                bool *found) {
+    size_t size = self->text.size;
+    if (last < size && ++self->windows % WINDOWS_PER_SAMPLE == 0) {
+        uint64_t before = self->work;
+        SAM_TRY(run(self, COUNTED, from, last, options, found));
+        self->hard = self->work - before > (uint64_t)WORK_PER_START * (last - from);
+        return SAM_OK;
+    }
+    sam_status status = run(self, QUICK, from, last, options, found);
+    if (status == SAM_MATCH_LIMIT) {
+        self->hard = true;
+        return run(self, COUNTED, from, last, options, found);
+    }
+    SAM_TRY(status);
+    size_t reached = *found ? pcre2_get_ovector_pointer(self->engine.match)[1] : last;
+    return sam_tick(self->engine.env, (uint64_t)(reached - from + 1) * (2 + size / 4096));
+}
+
+static sam_status search(sam_regexp *self, size_t from, uint32_t options, bool *found) {
+    sam_text text = self->text;
+    bool whole = self->anchored || (uint64_t)text.size * text.size <= WINDOW_AREA;
+    size_t window = whole ? text.size : SAM_MAX(WINDOW_AREA / text.size, MIN_WINDOW);
+    self->hard |= !whole && !self->resumable;
+    while (!self->hard || (self->uncountable && self->resumable)) {
+        size_t last = SAM_MIN(from + window, text.size);
+        SAM_TRY(search_window(self, from, last, options, found));
+        if (*found || last == text.size)
+            return SAM_OK;
+        for (from = last + 1; !sam_is_boundary(text, from); from++) {
+        }
+    }
+    return run(self, COUNTED, from, text.size, options, found);
+}
+
+static void begin(sam_regexp *self, sam_text text) {
+    bool valid;
+    sam_measure(text, SAM_UTF8, &valid);
+    self->text = text;
+    self->strays = !valid;
+    self->hard = false;
+    self->work = self->windows = 0;
+}
+
+static sam_status end(sam_regexp *self, sam_status status) {
+    if (self->stack) {
+        pcre2_jit_stack_assign(self->contexts[COUNTED], NULL, NULL);
+        pcre2_jit_stack_free(self->stack);
+        self->stack = NULL;
+    }
+    return status;
+}
+
+sam_status sam_regexp_test(sam_regexp *regexp, sam_text text, bool *matches) {
+    begin(regexp, text);
+    return end(regexp, search(regexp, 0, 0, matches));
+}
+
+static sam_status search_all(sam_regexp *self, sam_spans *out) {
+    const size_t *match = pcre2_get_ovector_pointer(self->engine.match);
+    for (size_t from = 0; from < self->text.size; from = match[1]) {
+        bool found;
+        SAM_TRY(search(self, from, PCRE2_NOTEMPTY, &found));
+        if (!found || match[1] <= from)
+            break;
+        sam_span span = {.start = (uint32_t)SAM_MAX(match[0], from), .end = (uint32_t)match[1]};
+        if (span.start < span.end)
+            SAM_TRY(SAM_PUSH(self->engine.env, out, span));
+    }
+    return SAM_OK;
+}
+
+sam_status sam_regexp_spans(sam_regexp *regexp, sam_text text, sam_spans *out) {
+    begin(regexp, text);
+    return end(regexp, search_all(regexp, out));
+}
+
+static bool has_pair(sam_text text, const char *pair) {
+    for (size_t i = 1; i < text.size; i++) {
+        if (memcmp(text.bytes + i - 1, pair, 2) == 0)
+            return true;
+    }
+    return false;
+}
+
+static sam_status set_up(sam_env *env, sam_regexp *self, sam_text expression) {
+    uint32_t options = 0;
+    SAM_TRY(sam_engine_open(env, &self->engine));
+    SAM_TRY(sam_bytes_append(env, &self->source, expression.bytes, expression.size));
+    SAM_TRY(compile(self, QUICK));
+    pcre2_pattern_info(self->programs[false][QUICK].code, PCRE2_INFO_ALLOPTIONS, &options);
+    self->anchored = options & PCRE2_ANCHORED;
+    /* \G and verbs such as (*COMMIT) can tell where a search began. */
+    self->resumable = !has_pair(expression, "\\G") && !has_pair(expression, "(*");
+    for (size_t i = 0; i < TIER_COUNT; i++) {
+        self->contexts[i] = pcre2_match_context_create(self->engine.memory);
+        if (!self->contexts[i])
+            return SAM_NOMEM;
+        pcre2_set_heap_limit(self->contexts[i], MAX_STACK_BYTES / 1024);
+    }
+    pcre2_set_match_limit(self->contexts[QUICK], QUICK_MATCH_LIMIT);
+    pcre2_set_callout(self->contexts[COUNTED], count_work, self);
+    return SAM_OK;
+}
+
+sam_status sam_regexp_compile(sam_env *env, sam_text expression, sam_regexp **out,
+                              sam_regexp_error *error) {
+    if (expression.size > SAM_MAX_REGEXP_BYTES) {
+        (void)snprintf(error->reason, sizeof error->reason, "it is longer than %d bytes",
+                       SAM_MAX_REGEXP_BYTES);
+        error->position =
+            sam_measure(sam_slice(expression, 0, SAM_MAX_REGEXP_BYTES), SAM_UTF8, NULL);
+        return SAM_BAD_PATTERN;
+    }
+    sam_regexp *self = sam_allocate_zeroed(env, 1, sizeof *self);
+    if (!self)
+        return SAM_NOMEM;
+    sam_status status = set_up(env, self, expression);
+    if (status == SAM_BAD_PATTERN) {
+        size_t offset = SAM_MIN(self->engine.error_offset, expression.size);
+        pcre2_get_error_message(self->engine.error, (uint8_t *)error->reason, sizeof error->reason);
+        error->position = sam_measure(sam_slice(expression, 0, offset), SAM_UTF8, NULL);
+    }
+    if (status)
+        sam_regexp_destroy(self);
+    else
+        *out = self;
+    return status;
+}
+
+void sam_regexp_destroy(sam_regexp *regexp) {
+    if (!regexp)
+        return;
+    sam_env *env = regexp->engine.env;
+    for (size_t i = 0; i < TIER_COUNT; i++) {
+        pcre2_code_free(regexp->programs[false][i].code);
+        pcre2_code_free(regexp->programs[true][i].code);
+        pcre2_match_context_free(regexp->contexts[i]);
+    }
+    sam_engine_close(&regexp->engine);
+    sam_release(env, regexp->source.items);
+    sam_release(env, regexp);
+}
+
+sam_text sam_regexp_source(const sam_regexp *regexp) {
+    return sam_text_of(&regexp->source);
+}
