@@ -1,8 +1,11 @@
-/* sam_query, which reads a search box, and sam_spans, which says where any pattern matches. */
+/* The functions that make patterns, sam_distance, and sam_spans, which says where any pattern
+ * matches. */
 #include "base/bits.h"
 #include "calls/call_search.h"
 #include "functions/subjects.h"
+#include "query/distance.h"
 #include "query/row_source.h"
+#include "typos/typo.h"
 
 static sam_status read_flag(const sam_call *call, sam_text word, unsigned *flags) {
     static const struct {
@@ -11,6 +14,7 @@ static sam_status read_flag(const sam_call *call, sam_text word, unsigned *flags
     } known[] = {{"any", SAM_ANY_TERM},
                  {"prefix", SAM_STARTS_WORD},
                  {"whole", SAM_WHOLE_WORD},
+                 {"typos", SAM_TYPOS},
                  {"plain", SAM_PLAIN_WORDS}};
     for (size_t i = 0; i < SAM_COUNT_OF(known); i++) {
         if (word.size == strlen(known[i].name) &&
@@ -19,10 +23,10 @@ static sam_status read_flag(const sam_call *call, sam_text word, unsigned *flags
             return SAM_OK;
         }
     }
-    return SAM_FAIL(
-        call->functions->connection, SQLITE_ERROR,
-        "unknown flag \"%.*s\"; the flags are any, prefix, whole and plain, separated by spaces",
-        (int)SAM_MIN(word.size, 60), (const char *)word.bytes);
+    return SAM_FAIL(call->functions->connection, SQLITE_ERROR,
+                    "unknown flag \"%.*s\"; the flags are any, prefix, whole, typos and plain, "
+                    "separated by spaces",
+                    (int)SAM_MIN(word.size, 60), (const char *)word.bytes);
 }
 
 /* sam_query(text [, flags]) */
@@ -32,6 +36,43 @@ static sam_status query(sam_call *call) {
     for (sam_typed_term word; sam_search_box_next(&flags, &word);)
         SAM_TRY(read_flag(call, word.text, &pattern.flags));
     return sam_call_return_pattern(call, pattern);
+}
+
+/* sam_fuzzy(text [, edits]) */
+static sam_status fuzzy(sam_call *call) {
+    if (sam_call_integer(call, 1, 0) < 0 || sam_call_integer(call, 1, 0) > SAM_MAX_EDITS)
+        return SAM_FAIL(call->functions->connection, SQLITE_ERROR,
+                        "edits must be an integer from 0 to %d", SAM_MAX_EDITS);
+    unsigned edits = (unsigned)sam_call_integer(call, 1, SAM_DEFAULT_EDITS);
+    return sam_call_return_pattern(call, (sam_pattern){SAM_FUZZY_PATTERN, edits, call->texts[0]});
+}
+
+/* sam_regexp(text) */
+static sam_status regexp(sam_call *call) {
+    return sam_call_return_pattern(call, (sam_pattern){SAM_REGEXP_PATTERN, 0, call->texts[0]});
+}
+
+/* sam_distance(S, text [, most]) */
+static sam_status distance(sam_call *call) {
+    sam_source *source = &call->source;
+    uint32_t most =
+        (uint32_t)SAM_MIN(sam_call_integer(call, 2, SAM_MAX_EDITS), SAM_MAX_TYPO_LENGTH);
+    if (sam_measure(call->pattern, call->encoding, NULL) > SAM_MAX_TYPO_LENGTH)
+        return SAM_FAIL(call->functions->connection, SQLITE_ERROR, "text has at most %d characters",
+                        SAM_MAX_TYPO_LENGTH);
+    sam_lister lister = {0};
+    sam_listing listing = {0};
+    sam_row row = {.env = call->env};
+    sam_workspace space = {&source->corpus, sam_row_source_of(&source->reader), &lister, &listing,
+                           &row};
+    uint32_t edits;
+    sam_status status = sam_fewest_edits(&space, call->pattern, most, &edits);
+    sam_lister_free(call->env, &lister);
+    sam_listing_free(call->env, &listing);
+    sam_row_free(&row);
+    if (!status && edits <= most)
+        sqlite3_result_int64(call->context, edits);
+    return status;
 }
 
 /* sam_spans(S, pattern): the matching rows are found at once, and each is marked when it is
@@ -130,6 +171,18 @@ static const sam_rowset spans_rowset = {
 const sam_subject sam_pattern_functions = {
     .scalars = {{{"sam_query", {{SAM_TEXT, "text"}, {SAM_TEXT, "flags"}}, 1, SAM_NEEDS_PARTS},
                  query,
-                 SQLITE_INNOCUOUS}},
+                 SQLITE_INNOCUOUS},
+                {{"sam_fuzzy", {{SAM_TEXT, "text"}, {SAM_INTEGER, "edits"}}, 1, SAM_NEEDS_PARTS},
+                 fuzzy,
+                 SQLITE_INNOCUOUS},
+                {{"sam_regexp", {{SAM_TEXT, "text"}}, 1, SAM_NEEDS_PARTS},
+                 regexp,
+                 SQLITE_INNOCUOUS},
+                {{"sam_distance",
+                  {{SAM_SOURCE, "S"}, {SAM_PATTERN, "text"}, {SAM_NATURAL, "most"}},
+                  2,
+                  SAM_NEEDS_PARTS},
+                 distance,
+                 0}},
     .rowsets = {&spans_rowset},
 };

@@ -8,10 +8,19 @@
 #include "query/search_box.h"
 #include "text/words.h"
 
-typedef enum { SAM_LITERAL_PATTERN, SAM_TYPED_PATTERN, SAM_PATTERN_KINDS } sam_pattern_kind;
+typedef enum {
+    SAM_LITERAL_PATTERN,
+    SAM_TYPED_PATTERN,
+    SAM_FUZZY_PATTERN,
+    SAM_REGEXP_PATTERN,
+    SAM_PATTERN_KINDS
+} sam_pattern_kind;
 
 /* With SAM_STARTS_WORD and SAM_ENDS_WORD, the flags of a typed pattern. */
-enum { SAM_ANY_TERM = 4, SAM_PLAIN_WORDS = 8 };
+enum { SAM_ANY_TERM = 4, SAM_PLAIN_WORDS = 8, SAM_TYPOS = 16 };
+
+/* The flags of a fuzzy pattern are its edits, or this to have them chosen by its length. */
+enum { SAM_DEFAULT_EDITS = 255 };
 
 typedef struct {
     sam_pattern_kind kind;
