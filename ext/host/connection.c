@@ -125,6 +125,9 @@ int sam_error_code(const sam_connection *connection, sam_status status) {
         return SQLITE_INTERRUPT;
     case SAM_CORRUPT:
         return SQLITE_CORRUPT_VTAB;
+    case SAM_BAD_PATTERN:
+    case SAM_MATCH_LIMIT:
+        return SQLITE_ERROR;
     default:
         return connection->error_code;
     }
@@ -137,6 +140,11 @@ static char *describe(const sam_connection *connection, sam_status status, const
         return sqlite3_mprintf("%s: a value has more than %d characters, as stored or once "
                                "normalized; split it into several rows",
                                who, SAM_MAX_LENGTH);
+    if (status == SAM_MATCH_LIMIT)
+        return sqlite3_mprintf(
+            "%s: match limit exceeded: the regular expression backtracks too much on one value; "
+            "make its repeats less ambiguous, or possessive as in a++",
+            who);
     if (status == SAM_NOMEM && connection->refused_bytes)
         return sqlite3_mprintf("%s: out of memory: this needs about %lld MiB, more than %s; use "
                                "less text, or for an index a smaller segment_size",
