@@ -3,7 +3,6 @@
 #include "base/bits.h"
 #include "text/byte_masks.h"
 #include "text/normalize.h"
-#include "text/unicode.h"
 
 static void skip_accents(sam_text text, size_t *at) {
     for (size_t next = *at; next < text.size && sam_is_accent(sam_decode(text, &next, SAM_UTF8));)

@@ -11,16 +11,7 @@
 #ifndef SAM_TEXT_FOLD_H
 #define SAM_TEXT_FOLD_H
 
-#include "text/symbol.h"
-
-/* A folding is a set of these. They are part of a stored index's signature. */
-enum {
-    SAM_FOLD_CASE = 1,
-    SAM_FOLD_DIACRITICS = 2, /* remove_diacritics=1 */
-    SAM_FOLD_NORMALIZE = 4,
-    SAM_FOLD_MARKS = 8, /* remove_diacritics=2; only with SAM_FOLD_NORMALIZE */
-    SAM_FOLD_ALL = 15
-};
+#include "text/unicode.h"
 
 /* Whether every character folds to one symbol, so that positions need no mapping back. */
 static inline bool sam_keeps_positions(unsigned folding) {
@@ -29,12 +20,6 @@ static inline bool sam_keeps_positions(unsigned folding) {
 
 /* Appends the folded text to `out`. SAM_TOOBIG if it expands past SAM_MAX_LENGTH symbols. */
 sam_status sam_fold(sam_env *env, sam_text text, unsigned folding, sam_bytes *out);
-
-/* Is told of each irregular cluster, in order: its bytes, and how many symbols it folds to. */
-typedef struct {
-    sam_status (*visit)(void *context, size_t from, size_t to, size_t symbols);
-    void *context;
-} sam_cluster_visitor;
 
 /* As sam_fold. `visitor` may be NULL. */
 sam_status sam_fold_clusters(sam_env *env, sam_text text, unsigned folding, sam_bytes *out,
@@ -47,25 +32,11 @@ sam_status sam_fold_clusters(sam_env *env, sam_text text, unsigned folding, sam_
  * folded; and likewise at the end. */
 sam_text sam_stable_part(sam_text literal, unsigned folding);
 
-enum { SAM_MAX_EXPANSION = 18 }; /* U+FDFA, a whole Arabic phrase */
-
-typedef struct {
-    uint32_t symbols[SAM_MAX_EXPANSION]; /* what it folds to alone */
-    uint32_t count;
-    bool joins; /* it may share a cluster with the character before it */
-    bool open;  /* a character that joins it may change its symbols */
-} sam_folded_character;
-
 sam_folded_character sam_fold_character(uint32_t symbol, unsigned folding);
 
 /* The one symbol that a character folds to. SAM_NO_SYMBOL if it folds to none or several, or may
  * join the character before it, unless as white space does. What follows may turn the symbol into
  * another, but never into ASCII. */
 uint32_t sam_fold_alone(uint32_t symbol, unsigned folding);
-
-/* Whether SAM_FOLD_DIACRITICS drops this symbol after a Latin letter. */
-bool sam_is_accent(uint32_t symbol);
-
-const char *sam_unicode_version(void);
 
 #endif

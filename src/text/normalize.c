@@ -188,6 +188,11 @@ static sam_status put_parts(normalizer *self) {
     return SAM_OK;
 }
 
+static sam_status report_irregular(const normalizer *self, size_t from, size_t symbols) {
+    const sam_cluster_visitor *visitor = self->visitor;
+    return visitor ? visitor->visit(visitor->context, from, self->at, symbols) : SAM_OK;
+}
+
 static sam_status fold_cluster(normalizer *self) {
     size_t from = self->at;
     character first;
@@ -204,9 +209,7 @@ static sam_status fold_cluster(normalizer *self) {
         SAM_TRY(put_parts(self));
     }
     self->settled = self->at;
-    if (!self->visitor || (symbols == 1 && self->at == first_end))
-        return SAM_OK;
-    return self->visitor->visit(self->visitor->context, from, self->at, symbols);
+    return symbols == 1 && self->at == first_end ? SAM_OK : report_irregular(self, from, symbols);
 }
 
 /* Folds up to eight bytes at once, as far as they are ASCII or the ideographs from U+4000 to
@@ -257,6 +260,8 @@ static character_kind fold_simple(normalizer *self, size_t stop) {
             to += taken;
             if (taken > 0)
                 continue;
+            kind = MAY_JOIN; /* white space after other */
+            break;
         }
         size_t next = at;
         uint32_t symbol = sam_decode(text, &next, SAM_UTF8);
@@ -269,6 +274,19 @@ static character_kind fold_simple(normalizer *self, size_t stop) {
     self->at = at;
     self->out->count = (size_t)(to - self->out->items);
     return kind;
+}
+
+/* The commonest irregular cluster is ASCII white space before more ASCII, as in an indented line.
+ * If the last simple character began one, its folding is written already: this moves past it. */
+static bool skip_indent(normalizer *self) {
+    sam_text text = self->text;
+    size_t end = self->at - 1;
+    while (end < text.size && (text.bytes[end] == ' ' || sam_within(text.bytes[end], '\t', '\r')))
+        end++;
+    if (end <= self->at || (end < text.size && text.bytes[end] >= 0x80))
+        return false;
+    self->settled = self->at = end;
+    return true;
 }
 
 static sam_text output_from(const normalizer *self, size_t byte) {
@@ -308,8 +326,14 @@ static sam_status fold_all(normalizer *self) {
         SAM_TRY(sam_tick(self->env, (self->at - from) / 8));
         if (kind == SIMPLE)
             continue;
-        if (kind == MAY_JOIN && self->at > self->settled)
+        if (kind == MAY_JOIN && self->at > self->settled) {
+            size_t last = self->at - 1;
+            if (skip_indent(self)) {
+                SAM_TRY(report_irregular(self, last, 1));
+                continue;
+            }
             step_back(self);
+        }
         SAM_TRY(fold_cluster(self));
         SAM_TRY(check_length(self));
     }

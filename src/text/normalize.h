@@ -5,7 +5,7 @@
 #ifndef SAM_TEXT_NORMALIZE_H
 #define SAM_TEXT_NORMALIZE_H
 
-#include "text/fold.h"
+#include "text/fold_types.h"
 
 sam_status sam_normalize(sam_env *env, sam_text text, unsigned folding, sam_bytes *out,
                          const sam_cluster_visitor *visitor);

@@ -3,7 +3,7 @@
 #ifndef SAM_TEXT_UNICODE_H
 #define SAM_TEXT_UNICODE_H
 
-#include "text/fold.h"
+#include "text/fold_types.h"
 
 static inline bool sam_within(uint32_t symbol, uint32_t first, uint32_t last) {
     return symbol >= first && symbol <= last;
@@ -52,5 +52,10 @@ bool sam_may_take_more(uint32_t symbol, unsigned folding);
 
 /* Whether a mark that is no starter is dropped from this decomposed letter. */
 bool sam_drops_mark(uint32_t letter, uint32_t mark, unsigned folding);
+
+/* Whether SAM_FOLD_DIACRITICS drops this symbol after a Latin letter. */
+bool sam_is_accent(uint32_t symbol);
+
+const char *sam_unicode_version(void);
 
 #endif
