@@ -1,8 +1,11 @@
 #include "module.h"
 
+#include "follow/catalog.h"
+#include "follow/names.h"
 #include "follow/schema.h"
 #include "index/snapshot.h"
 #include "index/sync.h"
+#include "index/upkeep.h"
 #include "index/write.h"
 #include "query/auxiliary.h"
 #include "query/columns.h"
@@ -11,6 +14,12 @@
 /* xCreate's arguments. */
 enum { SCHEMA = 1, NAME, FIRST_OPTION };
 
+/* What the module keeps for one connection. Each table holds it through SQLite. */
+typedef struct {
+    sam_connection *connection;
+    sam_catalog *catalogs;
+} module_state;
+
 static int disconnect(sqlite3_vtab *vtab) {
     sam_table *table = (sam_table *)vtab;
     sam_connection *connection = table->connection;
@@ -18,6 +27,8 @@ static int disconnect(sqlite3_vtab *vtab) {
     sam_table_finalize(table);
     sam_lister_free(table->env, &table->lister);
     sam_cursor_free(table->idle_cursor);
+    sam_catalog_close(table->catalog);
+    sam_names_free(&table->content_names);
     sam_options_free(&table->options);
     sqlite3_free(table->schema);
     sqlite3_free(table->name);
@@ -45,7 +56,8 @@ static sam_status declare(sam_table *table) {
 }
 
 /* Connecting reads nothing, so that DROP and 'rebuild' work whatever is stored. */
-static sam_status set_up(sam_table *table, int count, const char *const *arguments) {
+static sam_status set_up(sam_table *table, module_state *state, int count,
+                         const char *const *arguments) {
     table->schema = sqlite3_mprintf("%s", arguments[SCHEMA]);
     table->name = sqlite3_mprintf("%s", arguments[NAME]);
     if (!table->schema || !table->name)
@@ -53,6 +65,7 @@ static sam_status set_up(sam_table *table, int count, const char *const *argumen
     SAM_TRY(sam_options_parse(table->connection, table->name, count - FIRST_OPTION,
                               arguments + FIRST_OPTION, &table->options));
     table->id_column = table->options.content ? NULL : "id";
+    SAM_TRY(sam_catalog_open(table, &state->catalogs));
     SAM_TRY(sam_snapshot_new(table));
     sam_offer_match(table->connection);
     SAM_TRY(declare(table));
@@ -62,19 +75,20 @@ static sam_status set_up(sam_table *table, int count, const char *const *argumen
     int64_t rowid = sqlite3_last_insert_rowid(db);
     sam_status status = sam_table_explain(table, sam_rebuild(table));
     sqlite3_set_last_insert_rowid(db, rowid);
-    table->created = true;
+    table->created = table->joined = true;
     table->began_explicitly = !sqlite3_get_autocommit(db); /* xCreate stands in for xBegin */
     return status;
 }
 
-static int open_table(sam_connection *connection, int count, const char *const *arguments,
+static int open_table(module_state *state, int count, const char *const *arguments,
                       sqlite3_vtab **out, char **error, bool created) {
+    sam_connection *connection = state->connection;
     sam_table *table = sam_allocate(&connection->env, 1, sizeof *table);
     if (!table)
         return SQLITE_NOMEM;
     *table = (sam_table){.connection = connection, .env = &connection->env, .created = created};
     connection->references++;
-    int code = sam_take_error(connection, set_up(table, count, arguments), "sam", error);
+    int code = sam_take_error(connection, set_up(table, state, count, arguments), "sam", error);
     if (code == SQLITE_OK)
         *out = &table->base;
     else
@@ -82,21 +96,33 @@ static int open_table(sam_connection *connection, int count, const char *const *
     return code;
 }
 
-static int create(sqlite3 *db, void *connection, int count, const char *const *arguments,
+static int create(sqlite3 *db, void *state, int count, const char *const *arguments,
                   sqlite3_vtab **out, char **error) {
     (void)db;
-    return open_table(connection, count, arguments, out, error, false);
+    return open_table(state, count, arguments, out, error, false);
 }
 
-static int connect(sqlite3 *db, void *connection, int count, const char *const *arguments,
+static int connect(sqlite3 *db, void *state, int count, const char *const *arguments,
                    sqlite3_vtab **out, char **error) {
     (void)db;
-    return open_table(connection, count, arguments, out, error, true);
+    return open_table(state, count, arguments, out, error, true);
 }
 
 static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
     sam_offer_match(((sam_table *)vtab)->connection);
+    sam_snapshot_suspect((sam_table *)vtab);
     return sam_table_best_index(vtab, info);
+}
+
+static int open_cursor(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
+    sam_snapshot_count_cursor((sam_table *)vtab);
+    return sam_cursor_open(vtab, out);
+}
+
+static int commit(sqlite3_vtab *vtab) {
+    int code = sam_table_commit(vtab);
+    sam_reconnect_for_placeholders(((sam_table *)vtab)->connection);
+    return code;
 }
 
 static int destroy(sqlite3_vtab *vtab) {
@@ -108,9 +134,12 @@ static int destroy(sqlite3_vtab *vtab) {
 static int rename_table(sqlite3_vtab *vtab, const char *name) {
     sam_table *table = (sam_table *)vtab;
     sam_status status = sam_snapshot_refresh(table);
-    bool sound = !status;
-    if (sound || sam_is_index_fault(table, status))
-        status = sam_schema_rename(table, name, sound);
+    bool sound = !status && !table->cause;
+    if (!status && sam_sound_shadow(table, SAM_CONFIG))
+        status =
+            sam_schema_record_names(table); /* the triggers that may know them are about to go */
+    if (!status || sam_is_index_fault(table->connection, status))
+        status = sam_schema_rename(table, name, sound, table->snapshot->found.risks.first_wording);
     sam_snapshot_forget(table);
     return sam_table_report(table, status);
 }
@@ -121,8 +150,10 @@ static int check_integrity(sqlite3_vtab *vtab, const char *schema, const char *n
     (void)schema;
     (void)name;
     sam_status status = quick ? sam_snapshot_refresh(table) : sam_integrity_check(table);
+    if (!status && table->cause)
+        status = SAM_CORRUPT;
     sam_cache_trim(&table->connection->cache);
-    if (!sam_is_index_fault(table, status))
+    if (!sam_is_index_fault(table->connection, status))
         return sam_table_report(table, status);
     int code = sam_take_error(table->connection, sam_table_explain(table, status), "sam", finding);
     return code == SQLITE_NOMEM ? code : SQLITE_OK;
@@ -148,7 +179,7 @@ static const struct {
             .xBestIndex = best_index,
             .xDisconnect = disconnect,
             .xDestroy = destroy,
-            .xOpen = sam_cursor_open,
+            .xOpen = open_cursor,
             .xClose = sam_cursor_close,
             .xFilter = sam_cursor_filter,
             .xNext = sam_cursor_next,
@@ -158,6 +189,7 @@ static const struct {
             .xUpdate = sam_table_update,
             .xBegin = sam_table_begin,
             .xSync = sam_table_sync,
+            .xCommit = commit,
             .xRollback = sam_table_rollback,
             .xSavepoint = sam_table_savepoint,
             .xRollbackTo = sam_table_rollback_to,
@@ -173,9 +205,19 @@ static const struct {
 #endif
 };
 
+static void free_state(void *state) {
+    sam_connection *connection = ((module_state *)state)->connection;
+    sam_release(&connection->env, state);
+    sam_connection_release(connection);
+}
+
 sam_status sam_register_table(sam_connection *connection) {
     SAM_TRY(sam_declare_auxiliaries(connection));
+    module_state *state = sam_allocate(&connection->env, 1, sizeof *state);
+    if (!state)
+        return SAM_NOMEM;
+    *state = (module_state){connection, NULL};
     connection->references++;
     return sam_check(connection, sqlite3_create_module_v2(connection->db, "sam", &module.methods,
-                                                          connection, sam_connection_release));
+                                                          state, free_state));
 }

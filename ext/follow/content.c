@@ -1,6 +1,7 @@
 #include "follow/content.h"
 
 #include "base/bits.h"
+#include "follow/catalog.h"
 #include "table/sql_token.h"
 
 static const char *const rowid_names[] = {"rowid", "_rowid_", "oid"};
@@ -19,26 +20,22 @@ static sam_status copy_column(sqlite3_stmt *row, int column, char **out) {
     return *out ? SAM_OK : SAM_NOMEM;
 }
 
-typedef struct {
-    sam_content *content;
-    bool without_rowid;
-} kind_reader;
+static bool is_without_rowid(const char *sql) {
+    bool without = false;
+    for (sam_token token = sam_next_token(sql); token.kind != SAM_TOKEN_END;
+         token = sam_next_token(token.end))
+        without = sam_token_is(token, "WITHOUT") || (without && !sam_token_is(token, ")"));
+    return without;
+}
 
-static sam_status read_kind(void *context, sqlite3_stmt *row) {
-    kind_reader *self = context;
-    const sam_table *table = self->content->table;
-    const char *sql;
-    SAM_TRY(sam_column_string(row, 0, &sql));
-    sam_token token = sam_next_token(sam_next_token(sql).end);
-    if (!sam_token_is(token, "TABLE"))
-        return SAM_FAIL(
-            table->connection, SQLITE_ERROR,
-            "\"%w\" is a %s, and content= needs an ordinary table, whose changes it can follow",
-            table->options.content, sam_token_is(token, "VIEW") ? "view" : "virtual table");
-    for (; token.kind != SAM_TOKEN_END; token = sam_next_token(token.end))
-        self->without_rowid =
-            sam_token_is(token, "WITHOUT") || (self->without_rowid && !sam_token_is(token, ")"));
-    return self->content->sql ? SAM_OK : copy_column(row, 0, &self->content->sql);
+/* SQLite's rules for TEXT and REAL affinity, which turn every integer into something else. */
+static bool keeps_integers(const char *type) {
+    static const char *const others[] = {"%CHAR%", "%CLOB%", "%TEXT%",
+                                         "%REAL%", "%FLOA%", "%DOUB%"};
+    for (size_t i = 0; i < SAM_COUNT_OF(others); i++)
+        if (sqlite3_strlike(others[i], type, 0) == 0)
+            return sqlite3_strlike("%INT%", type, 0) == 0;
+    return true;
 }
 
 /* A default as an expression. One that is a single name, bare or quoted, stands for that text. */
@@ -60,10 +57,13 @@ static sam_status copy_default(sqlite3_stmt *row, int column, char **out) {
 }
 
 static sam_status read_column(void *context, sqlite3_stmt *row) {
-    enum { NAME = 1, NOT_NULL = 3, DEFAULT, PRIMARY, HIDDEN };
+    enum { NAME = 1, TYPE, NOT_NULL, DEFAULT, PRIMARY, HIDDEN };
     sam_content *content = context;
+    const char *type;
+    SAM_TRY(sam_column_string(row, TYPE, &type));
     sam_content_column blank = {.generated = sqlite3_column_int(row, HIDDEN) != 0,
-                                .primary = sqlite3_column_int(row, PRIMARY) != 0};
+                                .primary = sqlite3_column_int(row, PRIMARY) != 0,
+                                .keeps_integers = keeps_integers(type)};
     SAM_TRY(SAM_PUSH(content->table->env, &content->columns, blank));
     sam_content_column *column = &content->columns.items[content->columns.count - 1];
     if (sqlite3_column_int(row, NOT_NULL) && sqlite3_column_type(row, DEFAULT) != SQLITE_NULL)
@@ -87,46 +87,47 @@ static sam_status read_index(void *context, sqlite3_stmt *row) {
     return copy_column(row, NAME, &content->unique.items[content->unique.count - 1].name);
 }
 
-static sam_status read_schema(sam_content *content, bool *without_rowid) {
+static sam_status read_schema(sam_content *content) {
     const sam_table *table = content->table;
     sam_connection *connection = table->connection;
-    const char *name = table->options.content;
-    kind_reader kind = {content, false};
-    SAM_TRY(sam_sql_each(connection, read_kind, &kind,
-                         "SELECT sql FROM \"%w\".sqlite_schema WHERE name = %Q COLLATE NOCASE AND "
-                         "type IN ('table', 'view')",
-                         table->schema, name));
-    if (!content->sql)
+    const char *name = sam_content_table(table);
+    const sam_object *object = sam_catalog_find(table->catalog, name, "");
+    if (!object || object->kind == SAM_INDEX)
         return SAM_FAIL(connection, SQLITE_ERROR,
                         "no such table \"%w\" in schema \"%w\" for index \"%w\"; %s", name,
                         table->schema, table->name,
-                        table->created ? "if it was renamed or dropped, put it back and rebuild, "
-                                         "or drop the index and create it again"
+                        table->created ? "if it was dropped, put it back or drop the index"
                                        : "an index and its content must be in the same schema");
-    *without_rowid = kind.without_rowid;
+    if (object->kind != SAM_TABLE)
+        return SAM_FAIL(
+            connection, SQLITE_ERROR,
+            "\"%w\" is a %s, and content= needs an ordinary table, whose changes it can follow",
+            name, object->kind == SAM_VIEW ? "view" : "virtual table");
+    content->sql = object->sql;
     SAM_TRY(sam_sql_each(connection, read_column, content, "PRAGMA \"%w\".table_xinfo(%Q)",
                          table->schema, name));
     return sam_sql_each(connection, read_index, content, "PRAGMA \"%w\".index_list(%Q)",
                         table->schema, name);
 }
 
+/* Listing the columns shows a file that was imported with the wrong separator, encoding or header.
+ */
 static sam_status need_column(const sam_content *content, const char *name) {
+    enum { MOST_LISTED = 12 };
     const sam_table *table = content->table;
     if (sam_content_column_named(content, name))
         return SAM_OK;
-    /* A file imported with the wrong separator or encoding has its whole header as one name. */
-    for (size_t i = 0; i < content->columns.count && !table->created; i++)
-        if (strstr(content->columns.items[i].name, name) ||
-            (uint8_t)content->columns.items[i].name[0] >= 0xFE)
-            return SAM_FAIL(table->connection, SQLITE_ERROR,
-                            "no such column \"%w\" in table \"%w\", which has one named \"%w\"",
-                            name, table->options.content, content->columns.items[i].name);
-    return SAM_FAIL(
-        table->connection, SQLITE_ERROR, "no such column \"%w\" in table \"%w\"%s", name,
-        table->options.content,
-        table->created
-            ? "; if it was renamed, put it back and rebuild, or drop the index and create it again"
-            : "");
+    sqlite3_str *builder = sqlite3_str_new(NULL);
+    char *columns;
+    for (size_t i = 0; i < SAM_MIN(content->columns.count, MOST_LISTED); i++)
+        sqlite3_str_appendf(builder, "%s\"%!.80w\"", i ? ", " : "", content->columns.items[i].name);
+    if (content->columns.count > MOST_LISTED)
+        sqlite3_str_appendall(builder, " and more");
+    SAM_TRY(sam_str_finish(table->connection, builder, &columns));
+    return SAM_FAIL(table->connection, SQLITE_ERROR,
+                    "no such column \"%w\" in table \"%w\", whose columns are %z%s", name,
+                    sam_content_table(table), columns,
+                    table->created ? "; put it back, or drop the index and create it again" : "");
 }
 
 typedef struct {
@@ -155,7 +156,7 @@ static sam_status need_unique(const sam_content *content, const char *column) {
     return SAM_FAIL(table->connection, SQLITE_ERROR,
                     "content_rowid column \"%w\" of table \"%w\" is not unique; give it a UNIQUE "
                     "index of its own",
-                    column, table->options.content);
+                    column, sam_content_table(table));
 }
 
 static bool names_rowid(const sam_content *content, const char *name) {
@@ -167,7 +168,8 @@ static bool names_rowid(const sam_content *content, const char *name) {
 
 static sam_status choose_id(sam_content *content) {
     const sam_table *table = content->table;
-    const char *given = table->options.content_rowid;
+    const char *given =
+        table->options.content_rowid ? table->content_names.items[SAM_ID_NAME] : NULL;
     if (!given || names_rowid(content, given)) {
         content->id = content->rowid;
         content->id_is_rowid = true;
@@ -176,9 +178,15 @@ static sam_status choose_id(sam_content *content) {
         return SAM_FAIL(table->connection, SQLITE_ERROR,
                         "table \"%w\" is WITHOUT ROWID or hides its rowid; name a unique integer "
                         "column with content_rowid=",
-                        table->options.content);
+                        sam_content_table(table));
     }
     SAM_TRY(need_column(content, given));
+    if (!table->created && !sam_content_column_named(content, given)->keeps_integers)
+        return SAM_FAIL(
+            table->connection, SQLITE_MISMATCH,
+            "content_rowid column \"%w\" of table \"%w\" has a type that is not an "
+            "integer's; name a column of integers, or leave the option out to use the rowid",
+            given, sam_content_table(table));
     content->id = given;
     content->id_is_rowid =
         content->integer_key && sqlite3_stricmp(given, content->integer_key) == 0;
@@ -186,11 +194,11 @@ static sam_status choose_id(sam_content *content) {
 }
 
 static sam_status read_content(sam_table *table, sam_content *out) {
-    bool without_rowid;
     *out = (sam_content){.table = table};
-    SAM_TRY(read_schema(out, &without_rowid));
+    SAM_TRY(read_schema(out));
+    bool without_rowid = is_without_rowid(out->sql);
     for (int i = 0; i < table->options.column_count; i++)
-        SAM_TRY(need_column(out, table->options.columns[i]));
+        SAM_TRY(need_column(out, sam_content_column_name(table, i)));
     for (size_t i = 0; i < SAM_COUNT_OF(rowid_names) && !without_rowid && !out->rowid; i++)
         if (names_rowid(out, rowid_names[i]))
             out->rowid = rowid_names[i];
@@ -199,12 +207,8 @@ static sam_status read_content(sam_table *table, sam_content *out) {
         if (out->columns.items[i].primary)
             out->integer_key = out->columns.items[i].name;
     SAM_TRY(choose_id(out));
-    if (table->id_column != out->id) {
-        for (sam_statement stale = SAM_READ_EDGES; stale <= SAM_READ_DESCENDING; stale++) {
-            sqlite3_finalize(table->statements[stale]);
-            table->statements[stale] = NULL;
-        }
-    }
+    if (table->id_column && table->id_column != out->id)
+        sam_table_finalize(table);
     table->id_column = out->id;
     return SAM_OK;
 }
@@ -216,7 +220,6 @@ static void free_content(sam_content *content) {
     }
     for (size_t i = 0; i < content->unique.count; i++)
         sqlite3_free(content->unique.items[i].name);
-    sqlite3_free(content->sql);
     sqlite3_free(content->columns.items);
     sqlite3_free(content->unique.items);
     *content = (sam_content){0};

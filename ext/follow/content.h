@@ -7,7 +7,7 @@
 typedef struct {
     char *name;
     char *fallback; /* the default that ON CONFLICT REPLACE puts for NULL, or NULL */
-    bool generated, primary;
+    bool generated, primary, keeps_integers;
 } sam_content_column;
 
 typedef struct {
@@ -15,21 +15,21 @@ typedef struct {
     bool partial;
 } sam_unique_index;
 
-/* Owns its strings. */
+/* Owns its vectors and their strings. */
 typedef struct {
     sam_table *table;
     SAM_VECTOR(sam_content_column) columns;
     SAM_VECTOR(sam_unique_index) unique;
-    char *sql; /* its CREATE TABLE statement */
+    const char *sql; /* its CREATE TABLE statement, in the catalog */
     bool has_pin, has_key_index;
     const char *rowid;       /* a name for the rowid that no column hides; NULL WITHOUT ROWID */
     const char *integer_key; /* the INTEGER PRIMARY KEY, if there is one */
-    const char *id;          /* what identifies a row; it lasts as long as the table */
+    const char *id;          /* what identifies a row; it lasts as the content_names do */
     bool id_is_rowid;
 } sam_content;
 
 /* Reads the table's content table, if it has one, and calls `act` on it unless that is NULL. Fails
- * with the cause if it cannot be indexed as the options say. */
+ * with the cause if it cannot be indexed as the options say. sam_find_content must come first. */
 sam_status sam_with_content(sam_table *table, sam_status (*act)(const sam_content *, void *),
                             void *context);
 

@@ -17,10 +17,18 @@ static inline bool sam_same_mark(sam_log_mark a, sam_log_mark b) {
     return a.seq == b.seq && a.nonce == b.nonce;
 }
 
+/* For a table's own text. A content table's triggers append for it. */
+sam_status sam_log_append(sam_table *table, int64_t id);
+
+/* Whether the nonces that this connection writes are random. Triggers get theirs from random(),
+ * which an application can replace. Finding out takes tens of microseconds. */
+sam_status sam_log_trusts_nonces(sam_table *table, bool *trusted);
+
 /* Whether the log still reaches back to this mark. */
 sam_status sam_log_holds(sam_table *table, sam_log_mark mark, bool *holds);
 
-/* Appends the ids logged after `seq` to `ids`, and leaves it sorted and distinct. */
-sam_status sam_log_read(sam_table *table, int64_t seq, sam_ids *ids);
+/* Appends the ids logged after `seq` to `ids`, and leaves it sorted and distinct. An entry is
+ * `unnamed` if its id is NULL, as when an authorizer hid it from the writer. */
+sam_status sam_log_read(sam_table *table, int64_t seq, sam_ids *ids, bool *unnamed);
 
 #endif

@@ -1,10 +1,11 @@
 #include "follow/row_reader.h"
 
 #include "base/hash.h"
+#include "follow/visibility.h"
 
 /* The text, under the alias `t`. Qualified names cannot be mistaken for strings. */
 static void append_from(sqlite3_str *sql, const sam_table *table) {
-    const char *content = table->options.content;
+    const char *content = table->options.content ? sam_content_table(table) : NULL;
     sqlite3_str_appendf(sql, " FROM \"%w\".\"%w%s\" AS t", table->schema,
                         content ? content : table->name, content ? "" : "_content");
 }
@@ -19,28 +20,45 @@ static sam_statement spare_slot(const sam_row_reader *reader) {
     return reader->descending ? SAM_READ_DESCENDING : SAM_READ_ASCENDING;
 }
 
+void sam_append_text_column(sqlite3_str *sql, const sam_table *table, int column) {
+    if (column < 0)
+        sqlite3_str_appendf(sql, "t.\"%w\"", table->id_column);
+    else if (table->options.content)
+        sqlite3_str_appendf(sql, "t.\"%w\"", sam_content_column_name(table, column));
+    else
+        sqlite3_str_appendf(sql, "t.c%d", column);
+}
+
+sam_status sam_prepare_rows(sam_table *table, bool descending, const char *more,
+                            sqlite3_stmt **out) {
+    sqlite3_str *sql = sqlite3_str_new(NULL);
+    for (int i = -1; i < table->options.column_count; i++) {
+        sqlite3_str_appendall(sql, i < 0 ? "SELECT " : ", ");
+        sam_append_text_column(sql, table, i);
+    }
+    append_from(sql, table);
+    sqlite3_str_appendf(sql, " WHERE t.\"%w\" %s ?1%s ORDER BY 1 %s", table->id_column,
+                        descending ? "<=" : ">=", more, descending ? "DESC" : "ASC");
+    return prepare(table, sql, out);
+}
+
 /* Borrows the table's spare statement, or prepares another if a second reader is open. */
 static sam_status take_statement(sam_row_reader *reader) {
     sam_table *table = reader->table;
     reader->statement = table->statements[spare_slot(reader)];
     table->statements[spare_slot(reader)] = NULL;
+    reader->finalized = table->finalized;
     if (reader->statement)
         return SAM_OK;
-    sqlite3_str *sql = sqlite3_str_new(NULL);
-    sqlite3_str_appendf(sql, "SELECT t.\"%w\"", table->id_column);
-    for (int i = 0; i < table->options.column_count; i++) {
-        if (table->options.content)
-            sqlite3_str_appendf(sql, ", t.\"%w\"", table->options.columns[i]);
-        else
-            sqlite3_str_appendf(sql, ", t.c%d", i);
-    }
-    append_from(sql, table);
-    sqlite3_str_appendf(sql, " WHERE t.\"%w\" %s ? ORDER BY 1 %s", table->id_column,
-                        reader->descending ? "<=" : ">=", reader->descending ? "DESC" : "ASC");
-    return prepare(table, sql, &reader->statement);
+    sam_status visible = sam_need_visible_text(table);
+    if (sam_error_code(table->connection, visible) == SQLITE_AUTH)
+        table->text_hidden = true;
+    else
+        SAM_TRY(visible);
+    return sam_prepare_rows(table, reader->descending, "", &reader->statement);
 }
 
-static sam_status read_id(const sam_table *table, sqlite3_stmt *row, int column, int64_t *id) {
+static sam_status read_id(sam_table *table, sqlite3_stmt *row, int column, int64_t *id) {
     sqlite3_value *value = sqlite3_column_value(row, column);
     int type = sqlite3_value_type(value);
     if (type == SQLITE_INTEGER) {
@@ -48,11 +66,13 @@ static sam_status read_id(const sam_table *table, sqlite3_stmt *row, int column,
         return SAM_OK;
     }
     const char *text;
+    SAM_TRY(sam_need_visible_text(table));
     SAM_TRY(sam_column_string(row, column, &text));
     return SAM_FAIL(
         table->connection, SQLITE_MISMATCH,
         "content_rowid column \"%w\" of table \"%w\" holds %.40Q, which is not an integer; %s",
-        table->id_column, table->options.content, type == SQLITE_NULL ? NULL : text,
+        table->id_column, table->options.content ? sam_content_table(table) : table->name,
+        type == SQLITE_NULL ? NULL : text,
         table->created ? "correct that row"
                        : "name a column of integers, or leave the option out to use the rowid");
 }
@@ -66,12 +86,24 @@ sam_status sam_row_reader_next(sam_row_reader *reader) {
     return status;
 }
 
+/* How far the reader's row is before `id`. It wraps around if the row is beyond it. */
+static uint64_t distance_to(const sam_row_reader *reader, int64_t id) {
+    return reader->descending ? (uint64_t)reader->id - (uint64_t)id
+                              : (uint64_t)id - (uint64_t)reader->id;
+}
+
+static bool is_before(const sam_row_reader *reader, int64_t id) {
+    return reader->on_row && (reader->descending ? id < reader->id : id > reader->id);
+}
+
 sam_status sam_row_reader_seek(sam_row_reader *reader, int64_t id) {
-    uint64_t distance = reader->descending ? (uint64_t)reader->id - (uint64_t)id
-                                           : (uint64_t)id - (uint64_t)reader->id;
-    bool ahead = reader->descending ? id <= reader->id : id >= reader->id;
-    if (reader->on_row && ahead && distance <= 1)
-        return distance ? sam_row_reader_next(reader) : SAM_OK;
+    enum { STEPS_PER_SEEK = 4 };
+    if ((reader->on_row && reader->id == id) ||
+        (is_before(reader, id) && distance_to(reader, id) <= STEPS_PER_SEEK)) {
+        while (is_before(reader, id))
+            SAM_TRY(sam_row_reader_next(reader));
+        return SAM_OK;
+    }
     if (!reader->statement)
         SAM_TRY(take_statement(reader));
     sam_row_reader_reset(reader);
@@ -96,7 +128,7 @@ void sam_row_reader_close(sam_row_reader *reader) {
         return;
     sqlite3_stmt **spare = &reader->table->statements[spare_slot(reader)];
     sam_row_reader_reset(reader);
-    if (*spare)
+    if (*spare || reader->finalized != reader->table->finalized)
         sqlite3_finalize(reader->statement);
     else
         *spare = reader->statement;
@@ -150,10 +182,10 @@ sam_status sam_row_reader_collect(const sam_row_reader *reader, unsigned folding
 
 static sam_status prepare_edges(sam_table *table, sqlite3_stmt **out) {
     sqlite3_str *sql = sqlite3_str_new(NULL);
-    sqlite3_str_appendf(sql, "SELECT t.\"%w\", (SELECT max(t.\"%w\")", table->id_column,
+    sqlite3_str_appendf(sql, "SELECT t.\"%w\", (SELECT t.\"%w\"", table->id_column,
                         table->id_column);
     append_from(sql, table);
-    sqlite3_str_appendall(sql, ")");
+    sqlite3_str_appendall(sql, " ORDER BY 1 DESC LIMIT 1)");
     append_from(sql, table);
     sqlite3_str_appendall(sql, " ORDER BY 1 LIMIT 1");
     return prepare(table, sql, out);
@@ -175,10 +207,18 @@ sam_status sam_read_edges(sam_table *table, int64_t *first, int64_t *last) {
     return status;
 }
 
-sam_status sam_count_text_rows(sam_table *table, int64_t *rows) {
+static sam_status count_row(void *rows, sqlite3_stmt *row) {
+    (void)row;
+    ++*(int64_t *)rows;
+    return SAM_OK;
+}
+
+sam_status sam_count_text_rows_by(sam_table *table, bool stepping, int64_t *rows) {
     sqlite3_str *builder = sqlite3_str_new(NULL);
     char *from;
     append_from(builder, table);
     SAM_TRY(sam_str_finish(table->connection, builder, &from));
-    return sam_sql_integer(table->connection, rows, "SELECT count(*)%z", from);
+    *rows = 0;
+    return stepping ? sam_sql_each(table->connection, count_row, rows, "SELECT 1%z", from)
+                    : sam_sql_integer(table->connection, rows, "SELECT count(*)%z", from);
 }

@@ -11,6 +11,7 @@ typedef struct {
     sam_table *table;
     bool descending;
     sqlite3_stmt *statement;
+    uint64_t finalized; /* the table's count when the statement was taken */
     bool on_row;
     int64_t id;
 } sam_row_reader;
@@ -39,9 +40,20 @@ sam_status sam_row_reader_text(const sam_row_reader *reader, int column, sam_tex
 sam_status sam_row_reader_collect(const sam_row_reader *reader, unsigned folding, bool stand_in,
                                   sam_texts *texts, uint64_t *spelling);
 
+/* For a caller that filters in SQL. `more` is added to the WHERE clause of the statement that a
+ * reader uses, whose ?1 is the id to start at. The caller finalizes it. Column -1 is the id. */
+sam_status sam_prepare_rows(sam_table *table, bool descending, const char *more,
+                            sqlite3_stmt **out);
+void sam_append_text_column(sqlite3_str *sql, const sam_table *table, int column);
+
 /* The least and greatest ids; the first is the greater if there are no rows. */
 sam_status sam_read_edges(sam_table *table, int64_t *first, int64_t *last);
 
-sam_status sam_count_text_rows(sam_table *table, int64_t *rows);
+/* count(*) is far quicker than `stepping` through the rows, but an application can replace it. */
+sam_status sam_count_text_rows_by(sam_table *table, bool stepping, int64_t *rows);
+
+static inline sam_status sam_count_text_rows(sam_table *table, int64_t *rows) {
+    return sam_count_text_rows_by(table, false, rows);
+}
 
 #endif

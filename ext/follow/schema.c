@@ -1,30 +1,48 @@
 #include "follow/schema.h"
 
 #include "base/bits.h"
+#include "follow/catalog.h"
 #include "follow/triggers.h"
 
-typedef struct {
+/* SQLite asks which tables to guard by the suffix alone, and `post_content` may well be a user's
+ * table beside the index `post`. So sam spells its own in a way that SQL does not tell apart, and
+ * no user would. The log is not guarded at all: in defensive mode no trigger could write it. */
+static const struct {
     const char *suffix, *columns;
-} shadow;
-
-/* The log is not claimed as a shadow table: in defensive mode no trigger could write it. */
-enum { CONFIG, DATA, LOG, CONTENT };
-static const shadow shadows[] = {
-    [CONFIG] = {"config", "key TEXT PRIMARY KEY, value"},
-    [DATA] = {"data", "id INTEGER PRIMARY KEY, block BLOB"},
-    [LOG] = {"log", "seq INTEGER PRIMARY KEY, id, nonce DEFAULT (random())"},
-    [CONTENT] = {"content", NULL},
+} shadows[] = {
+    [SAM_CONFIG] = {"_config", "(key TEXT PRIMARY KEY, value)"},
+    [SAM_DATA] = {"_data", "(id INTEGER PRIMARY KEY, block BLOB)"},
+    [SAM_LOG] = {"_log", "(seq INTEGER PRIMARY KEY, id, nonce DEFAULT (random()))"},
+    [SAM_CONTENT] = {"_contenT", NULL},
 };
 
 static size_t shadow_count(const sam_table *table) {
-    return table->options.content ? CONTENT : CONTENT + 1;
+    return table->options.content ? SAM_CONTENT : SAM_CONTENT + 1;
 }
 
 bool sam_is_shadow_suffix(const char *suffix) {
-    for (size_t i = 0; i < SAM_COUNT_OF(shadows); i++)
-        if (sqlite3_stricmp(suffix, shadows[i].suffix) == 0)
-            return i != LOG;
-    return false;
+    return sqlite3_stricmp(suffix, shadows[SAM_CONFIG].suffix + 1) == 0 ||
+           sqlite3_stricmp(suffix, shadows[SAM_DATA].suffix + 1) == 0 ||
+           strcmp(suffix, shadows[SAM_CONTENT].suffix + 1) == 0;
+}
+
+static const sam_object *find_shadow(const sam_table *table, sam_shadow which) {
+    return sam_catalog_find(table->catalog, table->name, shadows[which].suffix);
+}
+
+const char *sam_sound_shadow(const sam_table *table, sam_shadow which) {
+    const sam_object *object = find_shadow(table, which);
+    return object && object->kind == SAM_TABLE && strstr(object->sql, shadows[which].columns)
+               ? object->name
+               : NULL;
+}
+
+sam_status sam_shadows_check(sam_table *table) {
+    for (sam_shadow which = 0; which < SAM_CONTENT; which++)
+        if (!sam_sound_shadow(table, which))
+            return sam_table_lost(table, "has lost its table \"%w%s\"", table->name,
+                                  shadows[which].suffix);
+    return SAM_OK;
 }
 
 static sam_status create_own_content(sam_table *table) {
@@ -33,108 +51,82 @@ static sam_status create_own_content(sam_table *table) {
     for (int i = 0; i < table->options.column_count; i++)
         sqlite3_str_appendf(builder, ", c%d", i);
     SAM_TRY(sam_str_finish(table->connection, builder, &columns));
-    return sam_sql_exec(table->connection,
-                        "CREATE TABLE \"%w\".\"%w_content\"(id INTEGER PRIMARY KEY%z)",
-                        table->schema, table->name, columns);
+    return sam_sql_exec(table->connection, "CREATE TABLE \"%w\".\"%w%s\"(id INTEGER PRIMARY KEY%z)",
+                        table->schema, table->name, shadows[SAM_CONTENT].suffix, columns);
 }
 
 /* A table of another shape cannot be replaced from here: SQLite drops none while a statement runs.
+ * A missing table of text is never made anew, since that would pass its loss off as an empty table.
  */
-static sam_status check_shape(const sam_table *table, const shadow *wanted) {
-    int64_t foreign;
-    SAM_TRY(sam_sql_integer(table->connection, &foreign,
-                            "SELECT 1 FROM \"%w\".sqlite_schema WHERE name = '%q_%s' COLLATE "
-                            "NOCASE AND type <> 'trigger' AND NOT instr(sql, '(%q)')",
-                            table->schema, table->name, wanted->suffix, wanted->columns));
-    if (!foreign)
-        return SAM_OK;
-    return SAM_FAIL(table->connection, SQLITE_CORRUPT_VTAB,
-                    "\"%w_%s\" is not the table that sam made; drop it, then rebuild", table->name,
-                    wanted->suffix);
-}
-
-static sam_status reset_shadows(sam_table *table) {
-    for (size_t i = 0; i < CONTENT && table->created; i++)
-        SAM_TRY(check_shape(table, &shadows[i]));
-    /* A missing table of text is never made anew: that would pass its loss off as an empty table.
-     */
+sam_status sam_shadows_create(sam_table *table) {
+    for (sam_shadow which = 0; which < SAM_CONTENT && table->created; which++)
+        if (find_shadow(table, which) && !sam_sound_shadow(table, which))
+            return SAM_FAIL(table->connection, SQLITE_CORRUPT_VTAB,
+                            "\"%w%s\" is not the table that sam made; drop it, then rebuild",
+                            table->name, shadows[which].suffix);
     if (!table->created && !table->options.content)
         SAM_TRY(create_own_content(table));
-    for (size_t i = 0; i < CONTENT; i++)
-        SAM_TRY(sam_sql_exec(
-            table->connection, "CREATE TABLE %s \"%w\".\"%w_%s\"(%s); DELETE FROM \"%w\".\"%w_%s\"",
-            table->created ? "IF NOT EXISTS" : "", table->schema, table->name, shadows[i].suffix,
-            shadows[i].columns, table->schema, table->name, shadows[i].suffix));
+    for (sam_shadow which = 0; which < SAM_CONTENT; which++)
+        if (!table->created || !find_shadow(table, which))
+            SAM_TRY(sam_sql_exec(table->connection, "CREATE TABLE \"%w\".\"%w%s\"%s", table->schema,
+                                 table->name, shadows[which].suffix, shadows[which].columns));
+    return SAM_OK;
+}
+
+sam_status sam_shadows_empty(sam_table *table) {
+    for (sam_shadow which = 0; which < SAM_CONTENT; which++)
+        SAM_TRY(sam_sql_exec(table->connection, "DELETE FROM \"%w\".\"%w%s\"", table->schema,
+                             table->name, shadows[which].suffix));
     return SAM_OK;
 }
 
 /* VACUUM keeps the rowids of a table that has any index, even an empty one. An index cannot be
  * renamed, so a pin is named for no sam table: all those on one content table share it. */
-#define PINS                                                                                       \
-    "FROM \"%w\".sqlite_schema AS pin WHERE type = 'index' AND name GLOB 'sam_pin_[0-9]*' AND "    \
-    "sql GLOB '*((0)) WHERE 0'"
+static bool is_pin(const sam_object *object) {
+    return object->kind == SAM_INDEX &&
+           sqlite3_strglob(SAM_PIN_PREFIX "[0-9]*", object->name) == 0 &&
+           sqlite3_strglob("*((0)) WHERE 0", object->sql) == 0;
+}
 
 static sam_status pin_rowids(const sam_table *table) {
-    int64_t found;
-    SAM_TRY(sam_sql_integer(table->connection, &found,
-                            "SELECT 1 " PINS " AND tbl_name = %Q COLLATE NOCASE", table->schema,
-                            table->options.content));
-    for (int number = 1; !found; number++) {
-        int64_t taken;
-        SAM_TRY(sam_sql_integer(
-            table->connection, &taken,
-            "SELECT 1 FROM \"%w\".sqlite_schema WHERE name = 'sam_pin_%d' COLLATE NOCASE",
-            table->schema, number));
-        if (!taken)
-            return sam_sql_exec(table->connection,
-                                "CREATE INDEX \"%w\".sam_pin_%d ON \"%w\"((0)) WHERE 0",
-                                table->schema, number, table->options.content);
+    char number[sizeof "2147483647"] = "1";
+    for (int next = 2; sam_catalog_find(table->catalog, SAM_PIN_PREFIX, number); next++)
+        sqlite3_snprintf(sizeof number, number, "%d", next);
+    return sam_sql_exec(table->connection,
+                        "CREATE INDEX \"%w\"." SAM_PIN_PREFIX "%s ON \"%w\"((0)) WHERE 0",
+                        table->schema, number, sam_content_table(table));
+}
+
+static bool is_followed(const sam_catalog *catalog, const char *content) {
+    for (const sam_object *trigger = NULL;
+         (trigger = sam_catalog_next_on(catalog, content, SAM_TRIGGER, trigger));)
+        if (sqlite3_strglob("*_sam_inserted", trigger->name) == 0)
+            return true;
+    return false;
+}
+
+static sam_status drop_unused_pins(const sam_table *table) {
+    const sam_catalog *catalog = table->catalog;
+    SAM_TRY(sam_catalog_refresh(table->catalog));
+    for (size_t i = 0; i < catalog->objects.count; i++) {
+        const sam_object *object = &catalog->objects.items[i];
+        if (is_pin(object) && !is_followed(catalog, object->table))
+            SAM_TRY(sam_sql_exec(table->connection, "DROP INDEX \"%w\".\"%w\"", table->schema,
+                                 object->name));
     }
     return SAM_OK;
 }
 
-static sam_status append_drop_index(void *context, sqlite3_stmt *row) {
-    const char *schema;
-    const char *name;
-    SAM_TRY(sam_column_string(row, 0, &schema));
-    SAM_TRY(sam_column_string(row, 1, &name));
-    sqlite3_str_appendf(context, "DROP INDEX \"%w\".\"%w\";", schema, name);
-    return SAM_OK;
-}
-
-static sam_status drop_unused_pins(const sam_table *table) {
-    sqlite3_str *builder = sqlite3_str_new(NULL);
-    sam_status status =
-        sam_sql_each(table->connection, append_drop_index, builder,
-                     "SELECT %Q, name " PINS
-                     " AND NOT EXISTS (SELECT 1 FROM \"%w\".sqlite_schema WHERE type = 'trigger'"
-                     " AND name GLOB '*_sam_inserted' AND tbl_name = pin.tbl_name COLLATE NOCASE)",
-                     table->schema, table->schema, table->schema);
-    char *sql;
-    SAM_TRY(sam_str_finish(table->connection, builder, &sql));
-    if (!status)
-        status = sam_sql_exec(table->connection, "%s", sql);
-    sqlite3_free(sql);
-    return status;
-}
-
-static sam_status follow(const sam_content *content, void *unused) {
-    (void)unused;
+static sam_status follow(const sam_content *content, void *first_wording) {
     if (content->table->created)
         SAM_TRY(sam_triggers_drop(content->table));
-    if (sam_content_ids_float(content))
+    if (sam_content_ids_float(content) && !content->has_pin)
         SAM_TRY(pin_rowids(content->table));
-    return sam_triggers_create(content);
+    return sam_triggers_create(content, *(bool *)first_wording);
 }
 
-sam_status sam_schema_follow(sam_table *table) {
-    return sam_with_content(table, follow, NULL);
-}
-
-sam_status sam_schema_install(sam_table *table) {
-    SAM_TRY(sam_with_content(table, NULL, NULL)); /* a refusal comes before anything is emptied */
-    SAM_TRY(reset_shadows(table));
-    return sam_schema_follow(table);
+sam_status sam_schema_follow(sam_table *table, bool first_wording) {
+    return sam_with_content(table, follow, &first_wording);
 }
 
 static sam_status rename_shadows(sam_table *table, const char *name) {
@@ -142,18 +134,20 @@ static sam_status rename_shadows(sam_table *table, const char *name) {
         SAM_TRY(sam_triggers_drop(table));
     sam_table_finalize(table);
     for (size_t i = 0; i < shadow_count(table); i++)
-        SAM_TRY(sam_sql_exec(table->connection, "ALTER TABLE \"%w\".\"%w_%s\" RENAME TO \"%w_%s\"",
+        SAM_TRY(sam_sql_exec(table->connection, "ALTER TABLE \"%w\".\"%w%s\" RENAME TO \"%w%s\"",
                              table->schema, table->name, shadows[i].suffix, name,
                              shadows[i].suffix));
     return SAM_OK;
 }
 
-sam_status sam_schema_rename(sam_table *table, const char *name, bool sound) {
+sam_status sam_schema_rename(sam_table *table, const char *name, bool sound, bool first_wording) {
     SAM_TRY(sam_options_check_names(table->connection, &table->options, name));
     SAM_TRY(rename_shadows(table, name));
     char *old_name = table->name;
     char *new_name = table->name = sqlite3_mprintf("%s", name);
-    sam_status status = !new_name ? SAM_NOMEM : sound ? sam_schema_follow(table) : SAM_OK;
+    sam_status status = !new_name ? SAM_NOMEM
+                        : sound   ? sam_schema_follow(table, first_wording)
+                                  : SAM_OK;
     table->name = status ? old_name : new_name;
     sqlite3_free(status ? new_name : old_name);
     return status;
@@ -165,7 +159,7 @@ sam_status sam_schema_drop(sam_table *table) {
         SAM_TRY(drop_unused_pins(table));
     }
     for (size_t i = 0; i < shadow_count(table); i++)
-        SAM_TRY(sam_sql_exec(table->connection, "DROP TABLE IF EXISTS \"%w\".\"%w_%s\"",
+        SAM_TRY(sam_sql_exec(table->connection, "DROP TABLE IF EXISTS \"%w\".\"%w%s\"",
                              table->schema, table->name, shadows[i].suffix));
     return SAM_OK;
 }

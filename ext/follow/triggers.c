@@ -1,5 +1,6 @@
 #include "follow/triggers.h"
 
+#include "follow/catalog.h"
 #include "follow/unique_keys.h"
 #include "table/sql_token.h"
 
@@ -35,28 +36,46 @@ static bool is_generated(const writer *self, const char *name) {
     return column && column->generated;
 }
 
+/* Whether a column's text may have changed: 1 and 1.0 are equal, but are spelled apart. A NULL
+ * counts as a change, since it is also what an authorizer makes of a column that it hides. */
+static void append_comparison(const writer *self, const char *name) {
+    sqlite3_str_appendf(self->sql, "\n  WHEN old.\"%w\" IS NOT new.\"%w\" COLLATE BINARY OR ", name,
+                        name);
+    if (self->clashes.first_wording)
+        sqlite3_str_appendf(self->sql, "typeof(old.\"%w\") <> typeof(new.\"%w\") THEN 1", name,
+                            name);
+    else
+        sqlite3_str_appendf(self->sql,
+                            "(CAST(old.\"%w\" AS BLOB) = CAST(new.\"%w\" AS BLOB)) IS NOT 1 THEN 1",
+                            name, name);
+}
+
 static void append_updated(const writer *self) {
-    const sam_options *options = &self->table->options;
+    const sam_table *table = self->table;
+    const sam_options *options = &table->options;
     const char *id = self->content->id;
     /* A generated column changes with columns that the schema does not list. */
     bool any_column = is_generated(self, id);
     for (int i = 0; i < options->column_count; i++)
-        any_column |= is_generated(self, options->columns[i]);
+        any_column |=
+            !options->unindexed[i] && is_generated(self, sam_content_column_name(table, i));
     sqlite3_str_appendall(self->sql, "AFTER UPDATE");
     if (!any_column) {
         append_rowid_names(self);
         if (!self->content->id_is_rowid)
             sqlite3_str_appendf(self->sql, ", \"%w\"", id);
         for (int i = 0; i < options->column_count; i++)
-            sqlite3_str_appendf(self->sql, ", \"%w\"", options->columns[i]);
+            if (!options->unindexed[i])
+                sqlite3_str_appendf(self->sql, ", \"%w\"", sam_content_column_name(table, i));
     }
-    sqlite3_str_appendf(self->sql, " ON \"%w\"\nWHEN CASE", options->content);
-    for (int i = -1; i < options->column_count; i++) {
-        const char *name = i < 0 ? id : options->columns[i];
-        sqlite3_str_appendf(self->sql,
-                            "\n  WHEN old.\"%w\" IS NOT new.\"%w\" COLLATE BINARY OR "
-                            "typeof(old.\"%w\") <> typeof(new.\"%w\") THEN 1",
-                            name, name, name, name);
+    sqlite3_str_appendf(self->sql, " ON \"%w\"\nWHEN CASE", sam_content_table(table));
+    append_comparison(self, id);
+    for (int i = 0; i < options->column_count; i++) {
+        if (options->unindexed[i]) /* named only so that a rename shows */
+            sqlite3_str_appendf(self->sql, "\n  WHEN old.\"%w\" AND 0 THEN 1",
+                                sam_content_column_name(table, i));
+        else
+            append_comparison(self, sam_content_column_name(table, i));
     }
     sqlite3_str_appendall(self->sql, " END\nBEGIN\n");
     append_log(self, "old");
@@ -75,7 +94,7 @@ static void append_updating(const writer *self) {
     for (size_t i = 0; i < content->columns.count && !any_column; i++)
         if (self->clashes.involved[i])
             sqlite3_str_appendf(self->sql, ", \"%w\"", content->columns.items[i].name);
-    sqlite3_str_appendf(self->sql, " ON \"%w\" BEGIN\n", self->table->options.content);
+    sqlite3_str_appendf(self->sql, " ON \"%w\" BEGIN\n", sam_content_table(self->table));
     for (size_t i = 0; i < content->columns.count && any_column; i++)
         sqlite3_str_appendf(self->sql, "  SELECT new.\"%w\";\n", content->columns.items[i].name);
     if (self->clashes.uncertain) { /* a longer log is what prompts a count of the rows */
@@ -88,7 +107,7 @@ static void append_clash(const writer *self, trigger which, const sam_clash *key
     const char *id = self->content->id;
     sqlite3_str_appendf(self->sql,
                         "  INSERT INTO \"%w_log\"(id) SELECT \"%w\" FROM \"%w\" WHERE %s",
-                        self->table->name, id, self->table->options.content, key->condition);
+                        self->table->name, id, sam_content_table(self->table), key->condition);
     if (which == UPDATING)
         sqlite3_str_appendf(self->sql, " AND \"%w\" IS NOT old.\"%w\"", id, id);
     sqlite3_str_appendall(self->sql, ";\n");
@@ -109,7 +128,7 @@ static void append_watch(const writer *self) {
 }
 
 static void append_trigger(const writer *self, trigger which) {
-    const char *content = self->table->options.content;
+    const char *content = sam_content_table(self->table);
     if (which == INSERTED || which == DELETED) {
         sqlite3_str_appendf(self->sql, "AFTER %s ON \"%w\" BEGIN\n",
                             which == INSERTED ? "INSERT" : "DELETE", content);
@@ -144,10 +163,10 @@ static sam_status write_sql(writer *self, trigger which, const sam_clash *key, c
     return sam_str_finish(self->table->connection, self->sql, out);
 }
 
-sam_status sam_triggers_create(const sam_content *content) {
+sam_status sam_triggers_create(const sam_content *content, bool first_wording) {
     const sam_table *table = content->table;
     writer self = {.content = content, .table = table};
-    sam_status status = sam_clashes_read(content, &self.clashes);
+    sam_status status = sam_clashes_read(content, first_wording, &self.clashes);
     for (trigger which = 0; which < TRIGGER_COUNT && !status; which++) {
         char *sql = NULL;
         if (is_needed(&self, which))
@@ -169,7 +188,7 @@ sam_status sam_triggers_drop(sam_table *table) {
 
 typedef struct {
     writer expected;
-    bool seen[TRIGGER_COUNT];
+    const sam_object *own[TRIGGER_COUNT];
     sam_trigger_risks *risks;
 } checker;
 
@@ -182,33 +201,45 @@ static bool holds(const char *stored, const char *wanted, bool exact_case) {
            sqlite3_stricmp(stored + strlen(stored) - size, wanted) == 0;
 }
 
-static sam_status need_text(checker *self, trigger which, const sam_clash *key,
-                            const char *stored) {
-    const sam_table *table = self->expected.table;
+static size_t count_token(const char *sql, const char *text) {
+    size_t count = 0;
+    for (sam_token token = sam_next_token(sql); token.kind != SAM_TOKEN_END;
+         token = sam_next_token(token.end))
+        count += sam_token_is(token, text);
+    return count;
+}
+
+static sam_status lose_trigger(const checker *self, trigger which) {
+    sam_table *table = self->expected.content->table;
+    return sam_table_lost(table,
+                          "no longer follows table \"%w\": trigger \"%w%s\" is missing or changed",
+                          sam_content_table(table), table->name, suffixes[which]);
+}
+
+static sam_status need_text(checker *self, trigger which, const sam_clash *key) {
+    sam_table *table = self->expected.content->table;
     char *wanted;
     SAM_TRY(write_sql(&self->expected, which, key, &wanted));
-    bool found = holds(stored, wanted, key != NULL);
+    bool found = self->own[which] && holds(self->own[which]->sql, wanted, key != NULL);
     sqlite3_free(wanted);
     if (found)
         return SAM_OK;
     if (key && key->index)
-        return sam_needs_rebuild(table, SQLITE_ERROR,
-                                 "does not follow the new unique index \"%w\" of table \"%w\"",
-                                 key->index, table->options.content);
-    return sam_needs_rebuild(
-        table, SQLITE_ERROR,
-        "no longer follows table \"%w\": trigger \"%w%s\" is missing or changed",
-        table->options.content, table->name, suffixes[which]);
+        return sam_table_lost(table, "does not follow the new unique index \"%w\" of table \"%w\"",
+                              key->index, sam_content_table(table));
+    return lose_trigger(self, which);
 }
 
-/* Statements for a unique index that has since been dropped do no harm, so only those needed now
+/* Statements for a unique index that has since been dropped miss nothing, so only those needed now
  * are looked for. */
-static sam_status check_own(checker *self, trigger which, const char *stored) {
+static sam_status check_own(checker *self, trigger which) {
     const sam_clashes *clashes = &self->expected.clashes;
+    if (which == WATCH)
+        return self->own[WATCH] ? SAM_OK : lose_trigger(self, WATCH);
     if (which != INSERTING && which != UPDATING)
-        return need_text(self, which, NULL, stored);
+        return need_text(self, which, NULL);
     for (size_t i = 0; i < clashes->keys.count; i++)
-        SAM_TRY(need_text(self, which, &clashes->keys.items[i], stored));
+        SAM_TRY(need_text(self, which, &clashes->keys.items[i]));
     return SAM_OK;
 }
 
@@ -219,65 +250,64 @@ static bool is_command(sam_token token) {
 
 /* Newer triggers fire first. One that then ends the statement and keeps the change would skip ours.
  * A command run before the change would take a row that REPLACE is about to delete for settled. */
-static sam_status check_other(const checker *self, const char *name, const char *sql) {
-    const sam_table *table = self->expected.table;
+static sam_status check_other(const checker *self, const sam_object *other) {
+    sam_table *table = self->expected.content->table;
     bool has_keys = self->expected.clashes.keys.count > 0;
+    bool is_newer = self->own[INSERTED] && other > self->own[INSERTED];
     bool after = false;
     bool raising = false;
     bool names_index = false;
-    for (sam_token token = sam_next_token(sql); token.kind != SAM_TOKEN_END;
+    for (sam_token token = sam_next_token(other->sql); token.kind != SAM_TOKEN_END;
          token = sam_next_token(token.end)) {
-        if (after && self->seen[INSERTED] &&
+        if (after && is_newer &&
             (sam_token_is(token, "FAIL") || (raising && sam_token_is(token, "IGNORE"))))
-            return sam_needs_rebuild(
-                table, SQLITE_ERROR,
+            return sam_table_lost(
+                table,
                 "can miss changes, since the newer trigger \"%w\" may stop its own from firing",
-                name);
-        if (!after && has_keys && names_index && is_command(token))
-            return sam_needs_rebuild(table, SQLITE_ERROR,
-                                     "cannot take commands from the BEFORE trigger \"%w\", which "
-                                     "must be dropped or made AFTER",
-                                     name);
+                other->name);
+        self->risks->commanded |= !after && has_keys && names_index && is_command(token);
+        if (self->risks->commanded)
+            return sam_table_lost(table,
+                                  "cannot take commands from the BEFORE trigger \"%w\", which "
+                                  "must be dropped or made AFTER",
+                                  other->name);
         after |= sam_token_is(token, "AFTER");
         raising = sam_token_is(token, "RAISE") || (raising && sam_token_is(token, "("));
-        sam_token bare = {SAM_TOKEN_WORD, token.start + (token.kind == SAM_TOKEN_QUOTED),
-                          token.end - (token.kind == SAM_TOKEN_QUOTED)};
-        names_index |= sam_token_is(bare, table->name);
+        names_index |= sam_token_names(token, table->name);
     }
     self->risks->interposed |= has_keys && !after;
     return SAM_OK;
 }
 
-static sam_status check_row(void *context, sqlite3_stmt *row) {
-    checker *self = context;
-    const char *index = self->expected.table->name;
-    size_t size = strlen(index);
-    bool on_content = sqlite3_column_int(row, 2);
-    const char *name;
-    const char *sql;
-    SAM_TRY(sam_column_string(row, 0, &name));
-    SAM_TRY(sam_column_string(row, 1, &sql));
-    for (trigger which = 0; which < TRIGGER_COUNT && sqlite3_strnicmp(name, index, (int)size) == 0;
-         which++) {
-        if (sqlite3_stricmp(name + size, suffixes[which]) != 0 || on_content == (which == WATCH))
-            continue;
-        self->seen[which] = true;
-        self->risks->remade |= which != WATCH && self->seen[WATCH];
-        return which == WATCH ? SAM_OK : check_own(self, which, sql);
-    }
-    return on_content ? check_other(self, name, sql) : SAM_OK;
+static bool is_own(const checker *self, const sam_object *object) {
+    for (trigger which = 0; which < TRIGGER_COUNT; which++)
+        if (self->own[which] == object)
+            return true;
+    return false;
 }
 
 static sam_status check_all(checker *self) {
     const sam_table *table = self->expected.table;
-    SAM_TRY(sam_clashes_read(self->expected.content, &self->expected.clashes));
-    SAM_TRY(sam_sql_each(table->connection, check_row, self,
-                         "SELECT name, sql, tbl_name = %Q COLLATE NOCASE FROM \"%w\".sqlite_schema "
-                         "WHERE type = 'trigger' ORDER BY rowid",
-                         table->options.content, table->schema));
+    const char *content = sam_content_table(table);
+    sam_trigger_risks *risks = self->risks;
+    for (trigger which = 0; which < TRIGGER_COUNT; which++) {
+        const sam_object *found = sam_catalog_trigger(table->catalog, table->name, suffixes[which]);
+        if (found && (sqlite3_stricmp(found->table, content) == 0) == (which != WATCH))
+            self->own[which] = found;
+    }
+    risks->first_wording = self->own[UPDATED] && count_token(self->own[UPDATED]->sql, "typeof") > 0;
+    SAM_TRY(
+        sam_clashes_read(self->expected.content, risks->first_wording, &self->expected.clashes));
+    for (const sam_object *other = NULL;
+         (other = sam_catalog_next_on(table->catalog, content, SAM_TRIGGER, other));)
+        if (!is_own(self, other))
+            SAM_TRY(check_other(self, other));
     for (trigger which = 0; which < TRIGGER_COUNT; which++)
-        if (!self->seen[which])
-            SAM_TRY(check_own(self, which, ""));
+        SAM_TRY(check_own(self, which));
+    for (trigger which = 0; which < WATCH; which++)
+        risks->remade |= self->own[which] && self->own[which] > self->own[WATCH];
+    risks->surplus = self->own[INSERTING] && count_token(self->own[INSERTING]->sql, ";") >
+                                                 self->expected.clashes.keys.count;
     return SAM_OK;
 }
 
@@ -286,6 +316,5 @@ sam_status sam_triggers_check(const sam_content *content, sam_trigger_risks *ris
     sam_status status = check_all(&self);
     risks->uncertain = self.expected.clashes.uncertain;
     sam_clashes_free(&self.expected.clashes);
-
     return status;
 }

@@ -1,6 +1,7 @@
 #include "follow/unique_keys.h"
 
 #include "base/bits.h"
+#include "follow/catalog.h"
 #include "table/sql_token.h"
 
 /* A stretch of SQL, from its first token to its last. */
@@ -11,8 +12,7 @@ typedef struct {
 typedef struct {
     const sam_content *content;
     sam_clashes *out;
-    char *definition;     /* the CREATE INDEX statement, if there is one */
-    const char *next_key; /* in it */
+    const char *next_key; /* in the CREATE INDEX statement, if there is one */
     sqlite3_str *condition;
 } writer;
 
@@ -37,11 +37,15 @@ static fragment take_key(writer *self) {
     return key;
 }
 
-static void append_new_value(sqlite3_str *sql, const sam_content_column *column) {
-    if (column->fallback)
+static void append_new_value(const writer *self, const sam_content_column *column) {
+    sqlite3_str *sql = self->condition;
+    if (!column->fallback)
+        sqlite3_str_appendf(sql, "new.\"%w\"", column->name);
+    else if (self->out->first_wording)
         sqlite3_str_appendf(sql, "coalesce(new.\"%w\", %s\n)", column->name, column->fallback);
     else
-        sqlite3_str_appendf(sql, "new.\"%w\"", column->name);
+        sqlite3_str_appendf(sql, "CASE WHEN new.\"%w\" IS NULL THEN (%s\n) ELSE new.\"%w\" END",
+                            column->name, column->fallback, column->name);
 }
 
 static bool compares(sam_token token) {
@@ -86,7 +90,7 @@ static sam_status append_expression(const writer *self, fragment key, const char
         if (named[i]) {
             self->out->uncertain |= content->columns.items[i].name == content->integer_key;
             sqlite3_str_appendall(self->condition, ", ");
-            append_new_value(self->condition, &content->columns.items[i]);
+            append_new_value(self, &content->columns.items[i]);
             sqlite3_str_appendf(self->condition, " AS \"%w\"", content->columns.items[i].name);
         }
     }
@@ -111,7 +115,7 @@ static sam_status append_key(void *context, sqlite3_stmt *row) {
     const sam_content_column *column = &self->content->columns.items[number];
     self->out->involved[number] = true;
     sqlite3_str_appendf(self->condition, "\"%w\" COLLATE \"%w\" = ", column->name, collation);
-    append_new_value(self->condition, column);
+    append_new_value(self, column);
     return SAM_OK;
 }
 
@@ -126,25 +130,13 @@ static sam_status append_partial(const writer *self) {
     return find_columns(self, where, NULL);
 }
 
-static sam_status read_definition(void *context, sqlite3_stmt *row) {
-    writer *self = context;
-    const char *sql;
-    SAM_TRY(sam_column_string(row, 0, &sql));
-    self->definition = sqlite3_mprintf("%s", sql);
-    if (!self->definition)
-        return SAM_NOMEM;
-    sam_token token = sam_next_token(self->definition);
+static sam_status append_index(writer *self, const sam_unique_index *index) {
+    const sam_table *table = self->content->table;
+    const sam_object *definition = sam_catalog_find(table->catalog, index->name, "");
+    sam_token token = sam_next_token(definition ? definition->sql : "");
     while (token.kind != SAM_TOKEN_END && !sam_token_is(token, "("))
         token = sam_next_token(token.end);
     self->next_key = token.end;
-    return SAM_STOP;
-}
-
-static sam_status append_index(writer *self, const sam_unique_index *index) {
-    const sam_table *table = self->content->table;
-    SAM_TRY(sam_sql_each(table->connection, read_definition, self,
-                         "SELECT sql FROM \"%w\".sqlite_schema WHERE type = 'index' AND name = %Q",
-                         table->schema, index->name));
     SAM_TRY(sam_sql_each(table->connection, append_key, self, "PRAGMA \"%w\".index_xinfo(%Q)",
                          table->schema, index->name));
     return index->partial ? append_partial(self) : SAM_OK;
@@ -154,14 +146,13 @@ static sam_status append_index(writer *self, const sam_unique_index *index) {
 static sam_status add_key(const sam_content *content, const sam_unique_index *index,
                           sam_clashes *out) {
     sam_table *table = content->table;
-    writer self = {content, out, NULL, "", sqlite3_str_new(NULL)};
+    writer self = {content, out, "", sqlite3_str_new(NULL)};
     sam_status status = SAM_RESERVE(table->env, &out->keys, out->keys.count + 1);
     const char *rowid = content->integer_key ? content->integer_key : content->rowid;
     if (!index)
         sqlite3_str_appendf(self.condition, "\"%w\" = new.\"%w\"", rowid, rowid);
     else if (!status)
         status = append_index(&self, index);
-    sqlite3_free(self.definition);
     if (status) {
         sqlite3_free(sqlite3_str_finish(self.condition));
         return status;
@@ -193,8 +184,9 @@ static sam_status judge_generated(const sam_content *content, sam_clashes *out) 
     return status;
 }
 
-sam_status sam_clashes_read(const sam_content *content, sam_clashes *out) {
+sam_status sam_clashes_read(const sam_content *content, bool first_wording, sam_clashes *out) {
     *out = (sam_clashes){
+        .first_wording = first_wording,
         .involved = sam_allocate_zeroed(content->table->env, content->columns.count, sizeof(bool))};
     if (!out->involved)
         return SAM_NOMEM;

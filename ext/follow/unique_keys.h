@@ -15,13 +15,14 @@ typedef struct {
     SAM_VECTOR(sam_clash) keys;
     bool *involved; /* by content column: a change to it can cause a clash */
     bool involves_generated;
+    bool first_wording; /* see follow/triggers.h */
     /* A key's value for the new row may differ from what a BEFORE trigger can work out: it depends
      * on a rowid or a default not yet filled in, or on a column's affinity. */
     bool uncertain;
 } sam_clashes;
 
 /* The caller frees `out`, even after a failure. */
-sam_status sam_clashes_read(const sam_content *content, sam_clashes *out);
+sam_status sam_clashes_read(const sam_content *content, bool first_wording, sam_clashes *out);
 void sam_clashes_free(sam_clashes *clashes);
 
 #endif

@@ -14,6 +14,10 @@ sam_status sam_sql_exec(sam_connection *connection, const char *format, ...) {
     return status;
 }
 
+sam_status sam_fail_ignored(sam_connection *connection) {
+    return SAM_FAIL(connection, SQLITE_AUTH, "the authorizer ignores a statement that sam needs");
+}
+
 static sam_status prepare(sam_connection *connection, sqlite3_stmt **out, const char *format,
                           va_list arguments) {
     char *sql = sqlite3_vmprintf(format, arguments);
@@ -22,7 +26,13 @@ static sam_status prepare(sam_connection *connection, sqlite3_stmt **out, const 
         return SAM_NOMEM;
     int code = sqlite3_prepare_v3(connection->db, sql, -1, SQLITE_PREPARE_PERSISTENT, out, NULL);
     sqlite3_free(sql);
-    return sam_check(connection, code);
+    SAM_TRY(sam_check(connection, code));
+    bool is_setting = sqlite3_strglob("PRAGMA * = *", format) == 0;
+    if (is_setting || !sqlite3_stmt_readonly(*out) || sqlite3_column_count(*out) > 0)
+        return SAM_OK;
+    sqlite3_finalize(*out);
+    *out = NULL;
+    return sam_fail_ignored(connection);
 }
 
 sam_status sam_sql_prepare(sam_connection *connection, sqlite3_stmt **out, const char *format,

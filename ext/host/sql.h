@@ -9,7 +9,11 @@
 
 sam_status sam_sql_exec(sam_connection *connection, const char *format, ...);
 
-/* The caller finalizes `*out`, which is NULL after a failure. */
+/* Fails because an authorizer's SQLITE_IGNORE has turned a statement into one that does nothing. */
+sam_status sam_fail_ignored(sam_connection *connection);
+
+/* The caller finalizes `*out`, which is NULL after a failure. A statement that an authorizer
+ * ignores is a failure, so that it does not pass for one that found or needed nothing. */
 sam_status sam_sql_prepare(sam_connection *connection, sqlite3_stmt **out, const char *format, ...);
 
 /* Steps once. After the last row, or a failure, the statement is reset. */

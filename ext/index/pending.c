@@ -50,6 +50,18 @@ static sam_status merge(sam_pending *pending, const sam_texts *old, const sam_id
     return SAM_OK;
 }
 
+static sam_status read_all(sam_pending *pending, sam_row_reader *reader, uint64_t max_bytes) {
+    SAM_TRY(sam_row_reader_seek(reader, INT64_MIN));
+    while (reader->on_row) {
+        SAM_TRY(sam_row_reader_collect(reader, pending->table->options.folding, true,
+                                       &pending->texts, NULL));
+        if (pending->texts.bytes.count > max_bytes)
+            return SAM_STOP;
+        SAM_TRY(sam_row_reader_next(reader));
+    }
+    return SAM_OK;
+}
+
 sam_status sam_pending_update(sam_pending *pending, const sam_ids *ids, int64_t seq,
                               uint64_t max_bytes) {
     sam_env *env = pending->table->env;
@@ -59,12 +71,13 @@ sam_status sam_pending_update(sam_pending *pending, const sam_ids *ids, int64_t 
     sam_cache_remove(&pending->table->connection->cache, &pending->entry);
     sam_part_free(&pending->part);
     /* New rows usually come last, and then the rest stay where they are. */
-    if (count > 0 && ids->count > 0 &&
-        ids->items[0] <= pending->texts.values.items[count - 1].label.id) {
+    if (count > 0 && (!ids || (ids->count > 0 &&
+                               ids->items[0] <= pending->texts.values.items[count - 1].label.id))) {
         old = pending->texts;
         pending->texts = (sam_texts){0};
     }
-    sam_status status = merge(pending, &old, ids, &reader, max_bytes);
+    sam_status status =
+        ids ? merge(pending, &old, ids, &reader, max_bytes) : read_all(pending, &reader, max_bytes);
     sam_row_reader_close(&reader);
     sam_texts_free(env, &old);
     if (status) {

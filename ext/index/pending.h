@@ -21,8 +21,8 @@ void sam_pending_init(sam_pending *pending, sam_table *table);
 /* Frees its memory, and leaves it covering none of the log. */
 void sam_pending_clear(sam_pending *pending);
 
-/* Reads the rows with these sorted ids again, to cover the log up to `seq`. If that fails, or the
- * text passes `max_bytes`, it is cleared instead. */
+/* Reads the rows with these sorted ids again, or all rows if it is NULL, to cover the log up to
+ * `seq`. If that fails, or the text passes `max_bytes`, it is cleared instead. */
 sam_status sam_pending_update(sam_pending *pending, const sam_ids *ids, int64_t seq,
                               uint64_t max_bytes);
 

@@ -1,93 +1,158 @@
 #include "index/schema_check.h"
 
-#include "index/storage.h"
+#include "base/hash.h"
+#include "follow/catalog.h"
+#include "follow/names.h"
+#include "follow/schema.h"
 #include "text/fold.h"
+
+#include <string.h>
 
 /* The configuration row 'version' has this rowid. Whatever renumbers the content table's rows
  * renumbers it too. */
 enum { CANARY_ROWID = 1000000 };
 
-/* Versions of SQLite differ in how many digits they give it. */
-#define SAMPLE_REAL "CAST(0.1 + 0.2 AS TEXT)"
-
 /* The changes of schema that did not simply add one object. VACUUM makes one, and an index that
  * came and went makes two. */
-static sam_status count_irregular_changes(const sam_table *table, int64_t *irregular_changes) {
-    int64_t objects;
-    SAM_TRY(sam_sql_integer(table->connection, irregular_changes, "PRAGMA \"%w\".schema_version",
+static sam_status count_irregular_changes(const sam_table *table, uint64_t *out) {
+    int64_t changes;
+    SAM_TRY(sam_sql_integer(table->connection, &changes, "PRAGMA \"%w\".schema_version",
                             table->schema));
-    SAM_TRY(sam_sql_integer(
-        table->connection, &objects,
-        "SELECT count(sql) FROM \"%w\".sqlite_schema WHERE name NOT GLOB 'sqlite_*'",
-        table->schema));
-    *irregular_changes -= objects;
+    *out = (uint64_t)changes - table->catalog->made_by_users;
     return SAM_OK;
 }
 
 typedef struct {
-    const sam_table *table;
-    int64_t irregular_changes;
-    bool same_schema, same_unicode, same_numbers, same_rowids;
-    bool may_renumber;
-    sam_trigger_risks *risks;
-} findings;
+    uint64_t hash, irregular_changes;
+    bool has_schema, same_unicode, same_numbers, same_rowids;
+    char *names;
+} recorded;
 
-static sam_status read_config(void *context, sqlite3_stmt *row) {
-    findings *self = context;
+static sam_status read_row(recorded *self, sqlite3_stmt *row) {
+    enum { ROWID, KEY, VALUE, IS_SAMPLE };
     const char *key;
     const char *value;
-    SAM_TRY(sam_column_string(row, 1, &key));
-    SAM_TRY(sam_column_string(row, 2, &value));
-    if (strcmp(key, "version") == 0)
-        self->same_rowids = sqlite3_column_int64(row, 0) == CANARY_ROWID;
-    else if (strcmp(key, "unicode") == 0)
+    SAM_TRY(sam_column_string(row, KEY, &key));
+    SAM_TRY(sam_column_string(row, VALUE, &value));
+    int64_t rowid = sqlite3_column_int64(row, ROWID);
+    self->hash += sam_hash(value, strlen(value), sam_hash(key, strlen(key), (uint64_t)rowid));
+    if (strcmp(key, "version") == 0) {
+        self->same_rowids = rowid == CANARY_ROWID;
+    } else if (strcmp(key, "unicode") == 0) {
         self->same_unicode = strcmp(value, sam_unicode_version()) == 0;
-    else if (strcmp(key, "real") == 0)
-        self->same_numbers = sqlite3_column_int(row, 3);
-    else if (strcmp(key, "schema") == 0)
-        self->same_schema =
-            (uint64_t)self->irregular_changes - (uint64_t)sqlite3_column_int64(row, 2) < 2;
+    } else if (strcmp(key, "real") == 0) {
+        self->same_numbers = sqlite3_column_int(row, IS_SAMPLE);
+    } else if (strcmp(key, "schema") == 0) {
+        self->has_schema = true;
+        self->irregular_changes = (uint64_t)sqlite3_column_int64(row, VALUE);
+    } else if (strcmp(key, "content") == 0 && !self->names) {
+        self->names = sqlite3_mprintf("%s", value);
+        return self->names ? SAM_OK : SAM_NOMEM;
+    }
     return SAM_OK;
 }
+
+/* The caller frees the names, even after a failure. */
+static sam_status read_recorded(sam_table *table, recorded *out) {
+    sqlite3_stmt *rows;
+    SAM_TRY(sam_table_statement(table, SAM_READ_CONFIG, 0, NULL, &rows));
+    sam_status status = SAM_OK;
+    for (bool has_row = true; has_row && !status;) {
+        status = sam_shadow_step(table, rows, &has_row);
+        if (has_row)
+            status = read_row(out, rows);
+    }
+    sqlite3_reset(rows);
+    return status;
+}
+
+sam_status sam_schema_recorded_hash(sam_table *table, uint64_t *hash) {
+    recorded before = {0};
+    sam_status status = read_recorded(table, &before);
+    sqlite3_free(before.names);
+    *hash = before.hash;
+    return status;
+}
+
+typedef struct {
+    sam_schema_findings *out;
+    bool may_renumber;
+} checker;
 
 static sam_status check_content(const sam_content *content, void *context) {
-    findings *self = context;
+    checker *self = context;
     self->may_renumber = sam_content_ids_float(content);
-    SAM_TRY(sam_triggers_check(content, self->risks));
-    if (self->may_renumber && !content->has_pin)
-        return sam_needs_rebuild(
-            self->table, SQLITE_ERROR,
-            "has lost the sam_pin index that keeps VACUUM from renumbering table \"%w\"",
-            self->table->options.content);
-    return count_irregular_changes(self->table, &self->irregular_changes);
+    SAM_TRY(sam_triggers_check(content, &self->out->risks));
+    if (!self->may_renumber || content->has_pin)
+        return SAM_OK;
+    return sam_table_lost(
+        content->table,
+        "has lost the sam_pin index that keeps VACUUM from renumbering table \"%w\"",
+        sam_content_table(content->table));
 }
 
-sam_status sam_schema_check(sam_table *table, sam_doubt *doubt, sam_trigger_risks *risks) {
-    findings found = {.table = table, .risks = risks};
-    *risks = (sam_trigger_risks){0};
-    SAM_TRY(sam_with_content(table, check_content, &found));
-    SAM_TRY(sam_shadow_status(table, sam_sql_each(table->connection, read_config, &found,
-                                                  "SELECT rowid, key, value, value = " SAMPLE_REAL
-                                                  " FROM \"%w\".\"%w_config\"",
-                                                  table->schema, table->name)));
-    if (risks->remade || (found.may_renumber && !found.same_rowids) ||
-        (table->options.folding && !found.same_unicode))
-        *doubt = SAM_DOUBT_TEXT;
-    else if (table->options.content && !found.same_schema)
-        *doubt = found.same_numbers ? SAM_DOUBT_COUNT : SAM_DOUBT_TEXT;
+static sam_status check(sam_table *table, recorded *before, sam_schema_findings *out) {
+    checker self = {out, false};
+    bool renamed;
+    if (sam_sound_shadow(table, SAM_CONFIG))
+        SAM_TRY(read_recorded(table, before));
+    SAM_TRY(sam_find_content(table, before->names, &renamed));
+    sam_status status = sam_with_content(table, check_content, &self);
+    out->followed = !status;
+    if (status && status != SAM_CORRUPT)
+        return status;
+    SAM_TRY(sam_shadows_check(table));
+    if (renamed)
+        return sam_table_lost(table,
+                              "follows table \"%w\", which was renamed or had a column renamed",
+                              sam_content_table(table));
+    SAM_TRY(status);
+    uint64_t irregular_changes = before->irregular_changes;
+    if (table->options.content)
+        SAM_TRY(count_irregular_changes(table, &irregular_changes));
+    if (out->risks.remade || (self.may_renumber && !before->same_rowids) ||
+        (table->options.folding && !before->same_unicode))
+        out->doubt = SAM_DOUBT_TEXT;
+    else if (table->options.content &&
+             (!before->has_schema || irregular_changes - before->irregular_changes >= 2))
+        out->doubt = before->same_numbers ? SAM_DOUBT_COUNT : SAM_DOUBT_TEXT;
     else
-        *doubt = found.same_numbers ? SAM_TRUSTED : SAM_DOUBT_NUMBERS;
+        out->doubt = before->same_numbers ? SAM_TRUSTED : SAM_DOUBT_NUMBERS;
     return SAM_OK;
 }
 
-sam_status sam_schema_vouch(sam_table *table) {
-    int64_t irregular_changes = 0;
-    if (table->options.content)
+sam_status sam_schema_check(sam_table *table, sam_schema_findings *out) {
+    recorded before = {0};
+    *out = (sam_schema_findings){0};
+    sam_status status = check(table, &before, out);
+    sqlite3_free(before.names);
+    return status;
+}
+
+sam_status sam_schema_record_names(sam_table *table) {
+    char *names;
+    if (!table->options.content)
+        return SAM_OK;
+    SAM_TRY(sam_spell_names(table, &names));
+    sam_status status = sam_sql_exec(
+        table->connection,
+        "REPLACE INTO \"%w\".\"%w_config\"(rowid, key, value) VALUES(4, 'content', %Q)",
+        table->schema, table->name, names);
+    sqlite3_free(names);
+    return status;
+}
+
+sam_status sam_schema_vouch(sam_table *table, uint32_t format) {
+    uint64_t irregular_changes = 0;
+    if (table->options.content) {
+        SAM_TRY(sam_catalog_refresh(table->catalog));
         SAM_TRY(count_irregular_changes(table, &irregular_changes));
-    return sam_sql_exec(table->connection,
-                        "REPLACE INTO \"%w\".\"%w_config\"(rowid, key, value)"
-                        " VALUES(%d, 'version', %d), (1, 'unicode', %Q), (2, 'schema', %lld), (3, "
-                        "'real', " SAMPLE_REAL ")",
-                        table->schema, table->name, CANARY_ROWID, SAM_FORMAT_VERSION,
-                        sam_unicode_version(), (sqlite3_int64)irregular_changes);
+    }
+    SAM_TRY(sam_sql_exec(table->connection,
+                         "REPLACE INTO \"%w\".\"%w_config\"(rowid, key, value)"
+                         " VALUES(%d, 'version', %u), (1, 'unicode', %Q), (2, 'schema', %lld),"
+                         " (3, 'real', " SAM_SAMPLE_REAL ")",
+                         table->schema, table->name, CANARY_ROWID, format, sam_unicode_version(),
+                         (sqlite3_int64)irregular_changes));
+    return sam_schema_record_names(table);
 }

@@ -16,10 +16,23 @@ typedef enum {
     SAM_DOUBT_TEXT
 } sam_doubt;
 
-/* Fails with the cause if the index cannot follow its text. */
-sam_status sam_schema_check(sam_table *table, sam_doubt *doubt, sam_trigger_risks *risks);
+typedef struct {
+    sam_doubt doubt;
+    sam_trigger_risks risks;
+    bool followed; /* the triggers and the pin are all in place */
+} sam_schema_findings;
 
-/* Records that the index agrees with its text under the present schema. */
-sam_status sam_schema_vouch(sam_table *table);
+/* Finds the table's text, or fails with the reason why it cannot be found. If it can, but the index
+ * does not follow it, fails as sam_table_lost does. The catalog must be fresh. */
+sam_status sam_schema_check(sam_table *table, sam_schema_findings *out);
+
+/* A hash of the `_config` table, which must be sound. */
+sam_status sam_schema_recorded_hash(sam_table *table, uint64_t *hash);
+
+/* Records that the index, which has this format, agrees with its text under the present schema. */
+sam_status sam_schema_vouch(sam_table *table, uint32_t format);
+
+/* Records only what the content table and its columns are now called. */
+sam_status sam_schema_record_names(sam_table *table);
 
 #endif

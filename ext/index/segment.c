@@ -1,5 +1,6 @@
 #include "index/segment.h"
 
+#include "base/sort.h"
 #include "packed/packed.h"
 
 enum {
@@ -84,7 +85,7 @@ static sam_status fetch_page(void *owner, uint32_t number) {
     return status;
 }
 
-sam_segment *sam_segment_new(sam_table *table, const sam_record *record) {
+static sam_segment *new_segment(sam_table *table, const sam_record *record) {
     sam_segment *segment = sam_allocate(table->env, 1, sizeof *segment);
     if (segment)
         *segment = (sam_segment){
@@ -99,7 +100,7 @@ void sam_segment_close(sam_segment *segment) {
     sam_part_free(&segment->part);
 }
 
-void sam_segment_free(sam_segment *segment) {
+static void free_segment(sam_segment *segment) {
     if (!segment)
         return;
     sam_segment_close(segment);
@@ -139,14 +140,70 @@ sam_status sam_segment_open(sam_segment *segment) {
     return status;
 }
 
-sam_status sam_segment_verify(sam_segment *segment, uint64_t *digest) {
+sam_status sam_segment_verify(const sam_segment *segment) {
     for (uint32_t page = 0; page < segment->record.pages; page++) {
         uint64_t words[SAM_PAGE_WORDS];
         SAM_TRY(sam_page_read(segment->table, &segment->record, page, words));
     }
+    return SAM_OK;
+}
+
+sam_status sam_segment_digest(sam_segment *segment, uint64_t *digest) {
     uint64_t dead;
     SAM_TRY(sam_segment_open(segment));
     SAM_TRY(sam_dead_digest(&segment->part.dead, segment->part.automaton, &dead));
     *digest = segment->record.digest - dead;
     return SAM_OK;
+}
+
+sam_status sam_segments_kill(const sam_segments *segments, const sam_ids *ids) {
+    for (size_t i = 0; i < segments->count; i++) {
+        sam_segment *segment = segments->items[i];
+        size_t next = SAM_LOWER_BOUND(ids, segment->record.first_id);
+        for (; next < ids->count && ids->items[next] <= segment->record.last_id; next++) {
+            SAM_TRY(sam_tick(segment->table->env, 4));
+            if (!segment->part.automaton)
+                SAM_TRY(sam_segment_open(segment));
+            SAM_TRY(sam_part_kill(&segment->part, ids->items[next]));
+        }
+    }
+    return SAM_OK;
+}
+
+/* Takes a segment's cached pages over from the old list if they are the same pages. */
+static sam_segment *reuse_segment(const sam_segments *old, size_t *next, const sam_record *record) {
+    while (*next < old->count && old->items[*next]->record.number < record->number)
+        ++*next;
+    sam_segment *segment = *next < old->count ? old->items[*next] : NULL;
+    if (!segment || segment->record.fingerprint != record->fingerprint ||
+        segment->record.pages != record->pages)
+        return NULL;
+    old->items[(*next)++] = NULL;
+    sam_segment_close(segment);
+    segment->record = *record;
+    return segment;
+}
+
+void sam_segments_free(sam_env *env, sam_segments *segments) {
+    for (size_t i = 0; i < segments->count; i++)
+        free_segment(segments->items[i]);
+    sam_release(env, (void *)segments->items);
+    *segments = (sam_segments){0};
+}
+
+sam_status sam_segments_list(sam_table *table, const sam_manifest *manifest,
+                             sam_segments *segments) {
+    sam_segments old = *segments;
+    *segments = (sam_segments){0};
+    sam_status status = SAM_RESERVE(table->env, segments, manifest->records.count);
+    for (size_t next = 0; !status && segments->count < manifest->records.count;) {
+        const sam_record *record = &manifest->records.items[segments->count];
+        sam_segment *segment = reuse_segment(&old, &next, record);
+        if (segment || (segment = new_segment(table, record)))
+            segments->items[segments->count++] = segment;
+        else
+            status = SAM_NOMEM;
+    }
+    sam_segments_free(table->env, &old);
+    return status;
 }

@@ -23,9 +23,13 @@ typedef struct {
 
 typedef SAM_VECTOR(sam_segment *) sam_segments;
 
-/* Reads nothing yet. NULL if memory runs out. */
-sam_segment *sam_segment_new(sam_table *table, const sam_record *record);
-void sam_segment_free(sam_segment *segment);
+/* Makes `segments` those of the manifest, all closed. Any that it had already keep their pages. */
+sam_status sam_segments_list(sam_table *table, const sam_manifest *manifest,
+                             sam_segments *segments);
+void sam_segments_free(sam_env *env, sam_segments *segments);
+
+/* Marks the rows with these sorted ids dead. */
+sam_status sam_segments_kill(const sam_segments *segments, const sam_ids *ids);
 
 /* Makes the part ready to search, with the record's dead values marked. */
 sam_status sam_segment_open(sam_segment *segment);
@@ -37,7 +41,15 @@ static inline const sam_totals *sam_segment_dead(const sam_segment *segment) {
     return segment->part.automaton ? &segment->part.dead.totals : &segment->record.dead_totals;
 }
 
-/* Reads and checks every stored byte afresh, and gives the digest of the live values. */
-sam_status sam_segment_verify(sam_segment *segment, uint64_t *digest);
+/* The segment must be open. */
+static inline bool sam_segment_is_live(const sam_segment *segment, uint32_t value) {
+    return !segment->part.dead.values || !sam_bit(segment->part.dead.values, value);
+}
+
+/* Reads and checks every stored page afresh. */
+sam_status sam_segment_verify(const sam_segment *segment);
+
+/* sam_texts_digest of the live values. It costs a walk through the dead ones. */
+sam_status sam_segment_digest(sam_segment *segment, uint64_t *digest);
 
 #endif

@@ -1,7 +1,9 @@
 #include "index/snapshot.h"
 
-#include "base/sort.h"
+#include "follow/catalog.h"
 #include "follow/row_reader.h"
+#include "follow/schema.h"
+#include "follow/visibility.h"
 #include "index/verify.h"
 
 sam_status sam_snapshot_new(sam_table *table) {
@@ -19,12 +21,24 @@ static void forget_log(sam_snapshot *snapshot) {
     sam_pending_clear(&snapshot->pending);
 }
 
-void sam_snapshot_forget(sam_table *table) {
+static void forget_segments(sam_table *table) {
     sam_snapshot *snapshot = table->snapshot;
     forget_log(snapshot);
-    while (snapshot->segments.count > 0)
-        sam_segment_free(snapshot->segments.items[--snapshot->segments.count]);
-    snapshot->current = snapshot->schema_checked = snapshot->reusable = false;
+    sam_segments_free(table->env, &snapshot->segments);
+    snapshot->manifest.records.count = 0;
+    snapshot->indexed = (sam_totals){0};
+}
+
+static void forget_cause(sam_table *table) {
+    sqlite3_free(table->cause);
+    table->cause = NULL;
+    table->snapshot->scanning = table->snapshot->checked = table->snapshot->lost_in_write = false;
+}
+
+void sam_snapshot_forget(sam_table *table) {
+    forget_segments(table);
+    forget_cause(table);
+    table->snapshot->catalog_serial = 0;
 }
 
 void sam_snapshot_free(sam_table *table) {
@@ -33,61 +47,41 @@ void sam_snapshot_free(sam_table *table) {
         return;
     sam_snapshot_forget(table);
     sam_release(table->env, snapshot->manifest.records.items);
-    sam_release(table->env, snapshot->segments.items);
-    sam_release(table->env, snapshot->parts.items);
+    sam_release(table->env, (void *)snapshot->parts.items);
     sam_release(table->env, snapshot);
 }
 
-/* Takes a segment's cached pages over from the old list if they are the same pages. */
-static sam_segment *reuse_segment(sam_snapshot *snapshot, size_t *next, const sam_record *record) {
-    sam_segment **old = snapshot->segments.items;
-    while (*next < snapshot->segments.count && old[*next]->record.number < record->number)
-        ++*next;
-    if (*next == snapshot->segments.count ||
-        old[*next]->record.fingerprint != record->fingerprint ||
-        old[*next]->record.pages != record->pages)
-        return NULL;
-    sam_segment *segment = old[*next];
-    old[(*next)++] = NULL;
-    segment->record = *record;
-    return segment;
+static sam_moment moment_of(const sam_table *table) {
+    sqlite3 *db = table->connection->db;
+    int state = sqlite3_txn_state(db, table->schema);
+    sam_moment now = {.writing = state == SQLITE_TXN_WRITE,
+                      .joined = table->joined && table->options.autosync,
+                      .changes = sqlite3_total_changes64(db),
+                      .rollbacks = table->rollbacks,
+                      .cursors = table->snapshot->cursors};
+    now.versioned = sqlite3_file_control(db, table->schema, SQLITE_FCNTL_DATA_VERSION,
+                                         &now.data_version) == SQLITE_OK &&
+                    state == SQLITE_TXN_READ && !table->snapshot->reads_uncommitted &&
+                    !sam_is_deserialized(db, table->schema);
+    return now;
 }
 
-static sam_status list_segments(sam_table *table) {
-    sam_snapshot *snapshot = table->snapshot;
-    size_t count = snapshot->manifest.records.count;
-    sam_segment **segments = sam_allocate(table->env, count, sizeof(sam_segment *));
-    if (!segments)
-        return SAM_NOMEM;
-    size_t listed = 0;
-    snapshot->indexed = (sam_totals){0};
-    for (size_t next = 0; listed < count; listed++) {
-        const sam_record *record = &snapshot->manifest.records.items[listed];
-        sam_segment *segment = reuse_segment(snapshot, &next, record);
-        segments[listed] = segment ? segment : sam_segment_new(table, record);
-        if (!segments[listed])
-            break;
-        sam_totals_add(&snapshot->indexed, &record->totals);
-        sam_totals_subtract(&snapshot->indexed, &record->dead_totals);
-    }
-    for (size_t i = 0; i < listed; i++)
-        segments[i]->index_symbols = snapshot->indexed.symbols;
-    for (size_t i = 0; i < snapshot->segments.count; i++)
-        sam_segment_free(snapshot->segments.items[i]);
-    sam_release(table->env, snapshot->segments.items);
-    snapshot->segments.items = segments;
-    snapshot->segments.count = snapshot->segments.capacity = listed;
-    return listed == count ? SAM_OK : SAM_NOMEM;
+static bool same_version(const sam_moment *a, const sam_moment *b) {
+    return a->versioned && b->versioned && a->data_version == b->data_version;
 }
 
-typedef struct {
-    uint64_t stamp;
-    sam_log_mark tail;
-    int reprepared;
-} stored_state;
+static bool same_writes(const sam_moment *a, const sam_moment *b) {
+    return a->data_version == b->data_version && a->changes == b->changes;
+}
 
-static sam_status take_state(const sam_table *table, sqlite3_stmt *row, stored_state *out) {
-    enum { VERSION, STAMP, SEQ, NONCE };
+static bool same_use(const sam_moment *a, const sam_moment *b) {
+    return !a->versioned && !b->versioned && a->writing == b->writing && same_writes(a, b) &&
+           a->cursors == b->cursors && a->rollbacks == b->rollbacks;
+}
+
+static sam_status take_state(const sam_table *table, sqlite3_stmt *row, sam_stored_state *out,
+                             bool *has_null) {
+    enum { VERSION, STAMP, SEQ, NONCE, HAS_ENTRIES };
     int64_t version = sqlite3_column_type(row, VERSION) == SQLITE_INTEGER
                           ? sqlite3_column_int64(row, VERSION)
                           : 0;
@@ -98,162 +92,272 @@ static sam_status take_state(const sam_table *table, sqlite3_stmt *row, stored_s
                         table->name, (sqlite3_int64)version, SAM_FORMAT_VERSION);
     sam_text stamp;
     SAM_TRY(sam_value_text(sqlite3_column_value(row, STAMP), &stamp));
-    if (version != SAM_FORMAT_VERSION || stamp.size != sizeof out->stamp ||
-        sqlite3_column_int64(row, SEQ) < 0)
-        return SAM_CORRUPT;
-    out->stamp = sam_load_word(stamp.bytes);
+    if (version > 0 && stamp.size == sizeof out->stamp) {
+        out->format = (uint32_t)version;
+        out->stamp = sam_load_word(stamp.bytes);
+    }
+    *has_null = !out->format || (sqlite3_column_int(row, HAS_ENTRIES) &&
+                                 sqlite3_column_type(row, NONCE) == SQLITE_NULL);
     out->tail = (sam_log_mark){sqlite3_column_int64(row, SEQ), sqlite3_column_int64(row, NONCE)};
-    /* SQLite prepares a statement again after any change of schema, by any connection. */
-    out->reprepared = sqlite3_stmt_status(row, SQLITE_STMTSTATUS_REPREPARE, 0);
     return SAM_OK;
 }
 
-static sam_status read_state(sam_table *table, stored_state *out) {
+/* `_config` is read again only where a change in it could change what the checks found. */
+static sam_status read_state(sam_table *table, sam_stored_state *out) {
+    const sam_snapshot *snapshot = table->snapshot;
     sqlite3_stmt *statement;
     bool has_row;
+    bool has_null = false;
+    *out = (sam_stored_state){0};
+    if (!snapshot->has_shadows)
+        return SAM_OK;
     SAM_TRY(sam_table_statement(table, SAM_READ_STATE, 0, NULL, &statement));
     SAM_TRY(sam_shadow_step(table, statement, &has_row));
-    sam_status status = has_row ? take_state(table, statement, out) : SAM_CORRUPT;
+    sam_status status = has_row ? take_state(table, statement, out, &has_null) : SAM_OK;
     sqlite3_reset(statement);
-    return status;
-}
-
-/* Nearly free, and it catches the commonest change that could go unlogged: a row added at the end.
- * The pending text must cover the log. */
-static sam_status check_edges(const sam_table *table) {
-    const sam_snapshot *snapshot = table->snapshot;
-    const sam_texts *pending = &snapshot->pending.texts;
-    size_t count = pending->values.count;
-    int64_t first = count ? pending->values.items[0].label.id : INT64_MAX;
-    int64_t last = count ? pending->values.items[count - 1].label.id : INT64_MIN;
-    for (size_t i = 0; i < snapshot->segments.count; i++) {
-        first = SAM_MIN(first, snapshot->segments.items[i]->record.first_id);
-        last = SAM_MAX(last, snapshot->segments.items[i]->record.last_id);
-    }
-    bool covered = first <= snapshot->first_id && last >= snapshot->last_id;
-    return covered || sam_table_is_being_written(table) ? SAM_OK : sam_table_stale(table);
-}
-
-static sam_status load_changes(sam_table *table, const stored_state *state, bool new_manifest) {
-    sam_snapshot *snapshot = table->snapshot;
-    bool log_extended = false;
-    snapshot->serial = sam_new_serial(table->connection);
-    snapshot->tail = state->tail;
-    if (!new_manifest)
-        SAM_TRY(sam_log_holds(table, snapshot->marked, &log_extended));
-    if (!log_extended)
-        forget_log(snapshot);
-    if (new_manifest) {
-        SAM_TRY(sam_manifest_read(table, &snapshot->manifest));
-        if (snapshot->manifest.stamp != state->stamp)
-            return SAM_CORRUPT;
-        SAM_TRY(list_segments(table));
-    }
-    SAM_TRY(sam_read_edges(table, &snapshot->first_id, &snapshot->last_id));
-    return state->tail.seq == 0 ? check_edges(table) : SAM_OK;
-}
-
-static sam_status verify(sam_table *table, sam_comparison compare) {
-    sam_ids logged = {0};
-    sam_status status = sam_snapshot_mark_logged(table, &logged);
-    if (!status)
-        status = compare(table, &table->snapshot->segments, &logged);
-    sam_release(table->env, logged.items);
-    return status;
-}
-
-sam_status sam_snapshot_verify(sam_table *table) {
-    return verify(table, sam_verify_text);
-}
-
-static sam_status load(sam_table *table) {
-    sam_snapshot *snapshot = table->snapshot;
-    stored_state state = {0};
-    SAM_TRY(read_state(table, &state));
-    bool new_schema = !snapshot->schema_checked || state.reprepared != snapshot->reprepared;
-    int64_t changes = sqlite3_total_changes64(table->connection->db);
-    bool unsettled = snapshot->read_mid_write && snapshot->changes != changes;
-    bool new_manifest =
-        new_schema || !snapshot->current || unsettled || state.stamp != snapshot->manifest.stamp;
-    if (!new_manifest && sam_same_mark(state.tail, snapshot->tail))
+    SAM_TRY(status);
+    if (has_null && !(snapshot->checked && snapshot->scanning))
+        SAM_TRY(sam_need_visible_shadows(table));
+    out->config_hash = snapshot->stored.config_hash;
+    if (snapshot->checked && !snapshot->scanning && snapshot->found.doubt == SAM_TRUSTED &&
+        out->stamp == snapshot->stored.stamp)
         return SAM_OK;
-    snapshot->current = false;
-    snapshot->schema_checked = !new_schema;
-    snapshot->reprepared = state.reprepared;
-    if (new_schema) {
-        SAM_TRY(sam_schema_check(table, &snapshot->doubt, &snapshot->risks));
-        SAM_TRY(sam_sql_integer(table->connection, &snapshot->reads_uncommitted,
-                                "PRAGMA read_uncommitted"));
-    }
-    snapshot->read_mid_write = snapshot->risks.interposed && sam_table_is_being_written(table);
-    snapshot->changes = changes;
-    SAM_TRY(load_changes(table, &state, new_manifest));
-    if (new_schema &&
-        (snapshot->doubt == SAM_DOUBT_TEXT ||
-         (snapshot->doubt == SAM_DOUBT_NUMBERS && snapshot->indexed.converted_values > 0)))
-        SAM_TRY(verify(table, sam_verify_text));
-    if (new_schema && snapshot->doubt == SAM_DOUBT_COUNT)
-        SAM_TRY(verify(table, sam_verify_count));
-    snapshot->current = snapshot->schema_checked = true;
-    return SAM_OK;
+    return sam_schema_recorded_hash(table, &out->config_hash);
 }
 
-/* Outside a write transaction only a commit changes anything, and every commit, by any connection,
- * moves the data version. That saves running a statement for each query. */
-sam_status sam_snapshot_refresh_uncounted(sam_table *table) {
+sam_status sam_snapshot_list_stored(sam_table *table) {
     sam_snapshot *snapshot = table->snapshot;
-    sqlite3 *db = table->connection->db;
-    unsigned version = 0;
-    SAM_TRY(sam_table_enter(table));
-    bool reading =
-        sqlite3_txn_state(db, table->schema) == SQLITE_TXN_READ &&
-        sqlite3_file_control(db, table->schema, SQLITE_FCNTL_DATA_VERSION, &version) == SQLITE_OK;
-    if (reading && snapshot->reusable && version == snapshot->data_version)
-        return SAM_OK;
-    snapshot->reusable = false;
-    SAM_TRY(load(table));
-    snapshot->reusable = reading && !snapshot->reads_uncommitted;
-    snapshot->data_version = version;
-    return SAM_OK;
-}
-
-sam_status sam_snapshot_refresh(sam_table *table) {
-    sam_snapshot *snapshot = table->snapshot;
-    SAM_TRY(sam_snapshot_refresh_uncounted(table));
-    if (snapshot->risks.uncertain && snapshot->tail.seq > 0 &&
-        snapshot->counted != snapshot->serial)
-        SAM_TRY(verify(table, sam_verify_count));
-    snapshot->counted = snapshot->serial;
-    return SAM_OK;
-}
-
-static sam_status mark_dead(sam_snapshot *snapshot, const sam_ids *ids) {
+    forget_log(snapshot);
+    SAM_TRY(sam_manifest_read(table, &snapshot->manifest));
+    SAM_TRY(sam_segments_list(table, &snapshot->manifest, &snapshot->segments));
+    snapshot->indexed = (sam_totals){0};
     for (size_t i = 0; i < snapshot->segments.count; i++) {
-        sam_segment *segment = snapshot->segments.items[i];
-        size_t next = SAM_LOWER_BOUND(ids, segment->record.first_id);
-        for (; next < ids->count && ids->items[next] <= segment->record.last_id; next++) {
-            SAM_TRY(sam_tick(segment->table->env, 4));
-            if (!segment->part.automaton)
-                SAM_TRY(sam_segment_open(segment));
-            SAM_TRY(sam_part_kill(&segment->part, ids->items[next]));
-        }
+        sam_totals_add(&snapshot->indexed, &snapshot->segments.items[i]->record.totals);
+        sam_totals_subtract(&snapshot->indexed, &snapshot->segments.items[i]->record.dead_totals);
     }
+    for (size_t i = 0; i < snapshot->segments.count; i++)
+        snapshot->segments.items[i]->index_symbols = snapshot->indexed.symbols;
     return SAM_OK;
 }
 
-static sam_status mark_since(sam_table *table, int64_t seq, sam_ids *ids) {
+static sam_status mark_since(sam_table *table, int64_t seq, sam_ids *ids, bool *unnamed) {
     sam_snapshot *snapshot = table->snapshot;
-    sam_status status = sam_log_read(table, seq, ids);
+    sam_status status = sam_log_read(table, seq, ids, unnamed);
     if (!status)
-        status = mark_dead(snapshot, ids);
+        status = sam_segments_kill(&snapshot->segments, ids);
     snapshot->marked = snapshot->tail;
     if (status)
         forget_log(snapshot); /* marks that no log entry vouches for would outlive a rollback */
     return status;
 }
 
+static sam_status need_same(sam_table *table, sam_comparison compare, const sam_ids *logged) {
+    bool same;
+    SAM_TRY(compare(table, &table->snapshot->segments, logged, &same));
+    return same ? SAM_OK : sam_table_stale(table);
+}
+
 sam_status sam_snapshot_mark_logged(sam_table *table, sam_ids *ids) {
-    return mark_since(table, 0, ids);
+    sam_snapshot *snapshot = table->snapshot;
+    bool unnamed;
+    SAM_TRY(mark_since(table, 0, ids, &unnamed));
+    if (unnamed && snapshot->compared != snapshot->serial)
+        SAM_TRY(need_same(table, sam_compare_text, ids));
+    snapshot->compared = snapshot->serial;
+    return SAM_OK;
+}
+
+/* Without `compare` it only checks what the log calls for. */
+static sam_status verify(sam_table *table, sam_comparison compare) {
+    sam_ids logged = {0};
+    sam_status status = sam_snapshot_mark_logged(table, &logged);
+    if (!status && compare)
+        status = need_same(table, compare, &logged);
+    sam_release(table->env, logged.items);
+    return status;
+}
+
+sam_status sam_snapshot_verify(sam_table *table) {
+    const sam_segments *segments = &table->snapshot->segments;
+    if (table->cause)
+        return SAM_CORRUPT;
+    for (size_t i = 0; i < segments->count; i++)
+        SAM_TRY(sam_segment_verify(segments->items[i]));
+    return table->snapshot->found.doubt == SAM_DOUBT_TEXT ? SAM_OK
+                                                          : verify(table, sam_compare_text);
+}
+
+/* It catches the commonest changes that could go unlogged: a row added at the end, and a table
+ * emptied along with the log. The pending text must cover the log. */
+static sam_status check_edges(sam_table *table) {
+    const sam_snapshot *snapshot = table->snapshot;
+    bool same;
+    SAM_TRY(sam_compare_edges(&snapshot->segments, &snapshot->pending.texts, snapshot->first_id,
+                              snapshot->last_id, &same));
+    return same || sam_table_is_mid_write(table) ? SAM_OK : sam_table_stale(table);
+}
+
+/* Whether the marks of the log that was last seen still stand for it. */
+static sam_status trust_marks(sam_table *table, const sam_moment *now, bool *trusted) {
+    const sam_snapshot *snapshot = table->snapshot;
+    const sam_moment *then = &snapshot->seen;
+    *trusted = !then->writing || same_writes(then, now) || snapshot->tail.seq == 0;
+    /* Another trigger may have been reading between the entry for a row and its deletion. */
+    if (*trusted || snapshot->found.risks.interposed)
+        return SAM_OK;
+    *trusted = then->joined && then->rollbacks == now->rollbacks;
+    return *trusted ? SAM_OK : sam_log_trusts_nonces(table, trusted);
+}
+
+static sam_status follow_log(sam_table *table, const sam_stored_state *state,
+                             const sam_moment *now) {
+    sam_snapshot *snapshot = table->snapshot;
+    bool same_manifest = snapshot->checked && state->stamp == snapshot->manifest.stamp;
+    bool extended = false;
+    if (!state->format || state->tail.seq < 0)
+        return sam_table_lost(table, "has had its tables emptied or overwritten");
+    if (same_manifest)
+        SAM_TRY(trust_marks(table, now, &extended));
+    if (extended && sam_same_mark(state->tail, snapshot->tail))
+        return SAM_OK;
+    snapshot->serial = sam_new_serial(table->connection);
+    snapshot->tail = state->tail;
+    if (extended)
+        SAM_TRY(sam_log_holds(table, snapshot->marked, &extended));
+    if (!extended)
+        forget_log(snapshot);
+    sam_status status = same_manifest ? SAM_OK : sam_snapshot_list_stored(table);
+    if (status == SAM_CORRUPT || (!status && snapshot->manifest.stamp != state->stamp))
+        return sam_table_lost(table, "has lost the list of its segments");
+    SAM_TRY(status);
+    SAM_TRY(sam_read_edges(table, &snapshot->first_id, &snapshot->last_id));
+    return state->tail.seq == 0 ? check_edges(table) : SAM_OK;
+}
+
+static sam_status check_and_follow(sam_table *table, const sam_stored_state *state,
+                                   const sam_moment *now) {
+    const sam_snapshot *snapshot = table->snapshot;
+    SAM_TRY(sam_schema_check(table, &table->snapshot->found));
+    SAM_TRY(follow_log(table, state, now));
+    sam_doubt doubt = snapshot->found.doubt;
+    if (doubt == SAM_DOUBT_TEXT ||
+        (doubt == SAM_DOUBT_NUMBERS && snapshot->indexed.converted_values > 0))
+        return verify(table, sam_compare_text);
+    return doubt == SAM_DOUBT_COUNT ? verify(table, sam_compare_counts) : SAM_OK;
+}
+
+/* Takes every row as pending, and none as read yet. */
+static sam_status scan_afresh(sam_table *table) {
+    enum { MAX_GUESSED_ROWS = 1 << 20 };
+    sam_snapshot *snapshot = table->snapshot;
+    forget_segments(table);
+    snapshot->serial = sam_new_serial(table->connection);
+    SAM_TRY(sam_read_edges(table, &snapshot->first_id, &snapshot->last_id));
+    uint64_t span = (uint64_t)snapshot->last_id - (uint64_t)snapshot->first_id;
+    snapshot->tail = (sam_log_mark){(int64_t)SAM_MIN(span, MAX_GUESSED_ROWS) + 1, 0};
+    return SAM_OK;
+}
+
+static sam_status start_scanning(sam_table *table) {
+    sam_snapshot *snapshot = table->snapshot;
+    SAM_TRY(sam_need_visible_shadows(table));
+    SAM_TRY(scan_afresh(table));
+    if (!snapshot->announced)
+        sqlite3_log(SQLITE_WARNING, "sam: scanning until SELECT sam_sync() is run: %s",
+                    table->cause);
+    snapshot->scanning = snapshot->announced = true;
+    return SAM_OK;
+}
+
+/* Turns sam_table_lost into scanning. Any other failure stays one, a damaged page included. */
+static sam_status scan_if_lost(sam_table *table, sam_status status) {
+    if (status != SAM_CORRUPT || !table->cause)
+        return status;
+    table->snapshot->lost_in_write = sam_table_is_being_written(table);
+    status = start_scanning(table);
+    if (status)
+        sam_snapshot_forget(table);
+    return status;
+}
+
+static sam_status notice_expiry(sam_table *table) {
+    sam_snapshot *snapshot = table->snapshot;
+    SAM_TRY(sam_catalog_refresh(table->catalog));
+    /* Taking an authorizer away expires nothing on older hosts. */
+    if (snapshot->catalog_serial == table->catalog->serial &&
+        !(snapshot->suspect && table->text_hidden))
+        return SAM_OK;
+    sam_table_finalize(table);
+    forget_cause(table);
+    snapshot->catalog_serial = table->catalog->serial;
+    snapshot->has_shadows = sam_sound_shadow(table, SAM_CONFIG) &&
+                            sam_sound_shadow(table, SAM_DATA) && sam_sound_shadow(table, SAM_LOG);
+    return sam_sql_integer(table->connection, &snapshot->reads_uncommitted,
+                           "PRAGMA read_uncommitted");
+}
+
+static sam_status load(sam_table *table, sam_moment *now) {
+    sam_snapshot *snapshot = table->snapshot;
+    sam_stored_state state;
+    SAM_TRY(notice_expiry(table));
+    now->versioned &= !snapshot->reads_uncommitted;
+    SAM_TRY(read_state(table, &state));
+    if (state.config_hash != snapshot->stored.config_hash ||
+        (table->cause && state.stamp != snapshot->stored.stamp) ||
+        (snapshot->lost_in_write && !now->writing))
+        forget_cause(table);
+    snapshot->stored = state;
+    if (!snapshot->checked)
+        return scan_if_lost(table, check_and_follow(table, &state, now));
+    if (!table->cause)
+        return scan_if_lost(table, follow_log(table, &state, now));
+    if (!snapshot->scanning)
+        return start_scanning(table);
+    return same_version(&snapshot->seen, now) || same_use(&snapshot->seen, now)
+               ? SAM_OK
+               : scan_afresh(table);
+}
+
+sam_status sam_snapshot_refresh_uncounted(sam_table *table) {
+    sam_snapshot *snapshot = table->snapshot;
+    SAM_TRY(sam_table_enter(table));
+    sam_moment now = moment_of(table);
+    if (snapshot->checked && !snapshot->suspect && snapshot->scanning == (table->cause != NULL) &&
+        same_version(&snapshot->seen, &now))
+        return SAM_OK;
+    sam_status status = load(table, &now);
+    snapshot->seen = now;
+    snapshot->suspect = false;
+    snapshot->checked = !status;
+    if (status)
+        snapshot->catalog_serial = 0;
+    else
+        snapshot->announced = snapshot->scanning;
+    return status;
+}
+
+sam_status sam_snapshot_refresh(sam_table *table) {
+    sam_snapshot *snapshot = table->snapshot;
+    SAM_TRY(sam_snapshot_refresh_uncounted(table));
+    if (snapshot->found.risks.uncertain && !snapshot->scanning && snapshot->tail.seq > 0 &&
+        snapshot->counted != snapshot->serial)
+        SAM_TRY(scan_if_lost(table, verify(table, sam_compare_counts)));
+    snapshot->counted = snapshot->serial;
+    return SAM_OK;
+}
+
+static sam_status apply_log(sam_table *table, uint64_t max_bytes) {
+    sam_snapshot *snapshot = table->snapshot;
+    sam_pending *pending = &snapshot->pending;
+    sam_ids ids = {0};
+    bool unnamed;
+    sam_status status = mark_since(table, pending->seq, &ids, &unnamed);
+    if (!status && unnamed)
+        status = verify(table, NULL);
+    if (!status)
+        status = sam_pending_update(pending, &ids, snapshot->tail.seq, max_bytes);
+    sam_release(table->env, ids.items);
+    return !status && pending->seq == snapshot->tail.seq ? check_edges(table) : status;
 }
 
 sam_status sam_snapshot_catch_up(sam_table *table, uint64_t max_bytes, bool *loaded) {
@@ -262,15 +366,12 @@ sam_status sam_snapshot_catch_up(sam_table *table, uint64_t max_bytes, bool *loa
     *loaded = pending->seq == snapshot->tail.seq;
     if (*loaded)
         return SAM_OK;
-    sam_ids ids = {0};
     pending->entry.pins++;
-    sam_status status = mark_since(table, pending->seq, &ids);
-    if (!status)
-        status = sam_pending_update(pending, &ids, snapshot->tail.seq, max_bytes);
+    sam_status status =
+        snapshot->scanning ? SAM_OK : scan_if_lost(table, apply_log(table, max_bytes));
+    if (!status && snapshot->scanning)
+        status = sam_pending_update(pending, NULL, snapshot->tail.seq, max_bytes);
     pending->entry.pins--;
-    sam_release(table->env, ids.items);
-    if (!status && pending->seq == snapshot->tail.seq)
-        status = check_edges(table);
     if (status)
         sam_pending_clear(pending);
     *loaded = pending->seq == snapshot->tail.seq;
@@ -281,13 +382,15 @@ sam_status sam_snapshot_load_pending(sam_table *table, bool *loaded) {
     enum { SHORT_LOG = 4096, MIN_PENDING_BYTES = 4 << 20 };
     sam_snapshot *snapshot = table->snapshot;
     *loaded = snapshot->pending.seq == snapshot->tail.seq;
-    if (*loaded || snapshot->too_long == snapshot->serial ||
-        (uint64_t)snapshot->tail.seq > SHORT_LOG + snapshot->indexed.rows / 4)
-        return SAM_OK;
-    SAM_TRY(sam_snapshot_catch_up(
-        table, SAM_MAX(table->connection->cache.limit / 2, MIN_PENDING_BYTES), loaded));
-    if (!*loaded)
-        snapshot->too_long = snapshot->serial;
+    if (!*loaded && !snapshot->scanning && snapshot->too_long != snapshot->serial &&
+        (uint64_t)snapshot->tail.seq <= SHORT_LOG + snapshot->indexed.rows / 4) {
+        SAM_TRY(sam_snapshot_catch_up(
+            table, SAM_MAX(table->connection->cache.limit / 2, MIN_PENDING_BYTES), loaded));
+        if (!*loaded)
+            snapshot->too_long = snapshot->serial;
+    }
+    /* Nothing would tell a cursor that rows listed from that text have changed. */
+    *loaded &= !snapshot->scanning || snapshot->seen.versioned;
     return SAM_OK;
 }
 

@@ -3,8 +3,6 @@
 #include "index/snapshot.h"
 #include "index/sync.h"
 
-enum { FEW_CHANGES = 100000 };
-
 /* xUpdate's arguments. */
 enum { OLD_ID, NEW_ID, FIRST_COLUMN };
 
@@ -12,7 +10,7 @@ sam_status sam_integrity_check(sam_table *table) {
     SAM_TRY(sam_table_enter(table));
     sam_snapshot_forget(table);
     SAM_TRY(sam_snapshot_refresh(table));
-    return table->snapshot->doubt == SAM_DOUBT_TEXT ? SAM_OK : sam_snapshot_verify(table);
+    return sam_snapshot_verify(table);
 }
 
 /* The watch trigger's command. Running it has already brought the table into the transaction. */
@@ -84,10 +82,6 @@ static sam_status write_text(sam_table *table, sam_statement which, sqlite3_valu
     return status;
 }
 
-static sam_status log_row(sam_table *table, int64_t id) {
-    return sam_table_run(table, SAM_APPEND_LOG, 1, &id);
-}
-
 static sam_status check_row(sam_table *table, sqlite3_value **values, int64_t *id) {
     bool chooses_id = sqlite3_value_type(values[OLD_ID]) == SQLITE_NULL &&
                       sqlite3_value_type(values[NEW_ID]) == SQLITE_NULL;
@@ -111,7 +105,7 @@ static sam_status check_row(sam_table *table, sqlite3_value **values, int64_t *i
  */
 static sam_status check_format(sam_table *table) {
     sam_status status = table->format_checked ? SAM_OK : sam_snapshot_refresh(table);
-    if (sam_error_code(table->connection, status) == SQLITE_CORRUPT_VTAB)
+    if (status == SAM_CORRUPT)
         status = SAM_OK;
     table->format_checked = !status;
     return status;
@@ -122,14 +116,14 @@ static sam_status check_format(sam_table *table) {
 static sam_status insert_row(sam_table *table, sam_statement which, sqlite3_value **values,
                              int64_t *id) {
     if (sqlite3_value_type(values[NEW_ID]) != SQLITE_NULL) {
-        SAM_TRY(log_row(table, *id));
+        SAM_TRY(sam_log_append(table, *id));
         return write_text(table, which, values);
     }
     sqlite3_stmt *log;
     SAM_TRY(sam_table_statement(table, SAM_APPEND_LOG, 0, NULL, &log));
     SAM_TRY(write_text(table, which, values));
     *id = sqlite3_last_insert_rowid(table->connection->db);
-    sam_status status = log_row(table, *id);
+    sam_status status = sam_log_append(table, *id);
     if (status == SAM_CORRUPT)
         SAM_TRY(sam_sql_exec(table->connection, "DELETE FROM \"%w\".\"%w_content\" WHERE id = %lld",
                              table->schema, table->name, (sqlite3_int64)*id));
@@ -153,9 +147,9 @@ static sam_status write_row(sam_table *table, int count, sqlite3_value **values,
         *id = new_id;
         return SAM_OK;
     }
-    SAM_TRY(log_row(table, old_id));
+    SAM_TRY(sam_log_append(table, old_id));
     if (new_id != old_id)
-        SAM_TRY(log_row(table, new_id));
+        SAM_TRY(sam_log_append(table, new_id));
     return write_text(table,
                       count == 1 ? SAM_DELETE_ROW
                       : replaces ? SAM_UPDATE_OR_REPLACE_ROW
@@ -201,12 +195,18 @@ int sam_table_begin(sqlite3_vtab *vtab) {
     sam_table *table = (sam_table *)vtab;
     table->began_explicitly = !sqlite3_get_autocommit(table->connection->db);
     table->format_checked = false;
+    table->joined = true;
+    return SQLITE_OK;
+}
+
+int sam_table_commit(sqlite3_vtab *vtab) {
+    ((sam_table *)vtab)->joined = false;
     return SQLITE_OK;
 }
 
 int sam_table_rollback(sqlite3_vtab *vtab) {
-    ((sam_table *)vtab)->rollbacks++;
-    return SQLITE_OK;
+    ((sam_table *)vtab)->joined = false;
+    return sam_table_rollback_to(vtab, 0);
 }
 
 /* Without it SQLite would not say when one is rolled back. */
@@ -218,24 +218,6 @@ int sam_table_savepoint(sqlite3_vtab *vtab, int savepoint) {
 
 int sam_table_rollback_to(sqlite3_vtab *vtab, int savepoint) {
     (void)savepoint;
-    return sam_table_rollback(vtab);
-}
-
-int sam_table_sync(sqlite3_vtab *vtab) {
-    sam_table *table = (sam_table *)vtab;
-    sqlite3 *db = table->connection->db;
-    if (!table->options.autosync)
-        return SQLITE_OK;
-    int64_t rowid = sqlite3_last_insert_rowid(db);
-    int64_t changes = sqlite3_changes64(db);
-    sam_status status = sam_autosync(table);
-    /* Restoring takes a step for each row, which must not outweigh the sync. */
-    bool affordable = changes - FEW_CHANGES <= table->snapshot->tail.seq;
-    /* Outside BEGIN and COMMIT, the statement that is committing sets changes() afterwards. */
-    if (!status && table->began_explicitly && affordable && sqlite3_changes64(db) != changes)
-        status = sam_storage_set_changes(table, changes);
-    sqlite3_set_last_insert_rowid(db, rowid);
-    sam_cache_trim(&table->connection->cache);
-    /* A faulty index must not cost the user a commit. The next query will name the cause. */
-    return sam_is_index_fault(table, status) ? SQLITE_OK : sam_table_report(table, status);
+    ((sam_table *)vtab)->rollbacks++;
+    return SQLITE_OK;
 }

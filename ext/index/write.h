@@ -6,7 +6,7 @@
 
 int sam_table_update(sqlite3_vtab *vtab, int count, sqlite3_value **values, sqlite3_int64 *rowid);
 int sam_table_begin(sqlite3_vtab *vtab);
-int sam_table_sync(sqlite3_vtab *vtab);
+int sam_table_commit(sqlite3_vtab *vtab);
 int sam_table_rollback(sqlite3_vtab *vtab);
 int sam_table_savepoint(sqlite3_vtab *vtab, int savepoint);
 int sam_table_rollback_to(sqlite3_vtab *vtab, int savepoint);

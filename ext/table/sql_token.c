@@ -16,6 +16,8 @@ static const char *skip_blank(const char *sql) {
             sql = past(sql, "\n");
         else if (sql[0] == '/' && sql[1] == '*')
             sql = past(sql + 2, "*/");
+        else if (strncmp(sql, "\xEF\xBB\xBF", 3) == 0) /* a byte order mark */
+            sql += 3;
         else
             return sql;
     }
@@ -51,6 +53,17 @@ sam_token sam_next_token(const char *sql) {
 bool sam_token_is(sam_token token, const char *text) {
     size_t size = (size_t)(token.end - token.start);
     return size == strlen(text) && sqlite3_strnicmp(token.start, text, (int)size) == 0;
+}
+
+bool sam_token_names(sam_token token, const char *name) {
+    if (token.kind != SAM_TOKEN_QUOTED)
+        return sam_token_is(token, name);
+    for (const char *at = token.start + 1; at < token.end - 1; at++) {
+        if (sqlite3_strnicmp(at, name++, 1) != 0)
+            return false;
+        at += *at == token.end[-1];
+    }
+    return !*name;
 }
 
 char *sam_token_name(sam_token token) {

@@ -23,6 +23,9 @@ sam_token sam_next_token(const char *sql);
 /* Whether it is this unquoted keyword or punctuation, in any letter case. */
 bool sam_token_is(sam_token token, const char *text);
 
+/* Whether it is this name, bare or quoted, in any letter case. */
+bool sam_token_names(sam_token token, const char *name);
+
 /* The token without its quotes, for sqlite3_free. NULL if memory runs out. */
 char *sam_token_name(sam_token token);
 

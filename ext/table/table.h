@@ -11,13 +11,16 @@
 
 typedef enum {
     SAM_READ_STATE,
+    SAM_READ_CONFIG,
     SAM_READ_BLOCK,
+    SAM_READ_LOG,
+    SAM_APPEND_LOG,
+    /* Those that a sync needs: */
     SAM_WRITE_BLOCK,
     SAM_WRITE_MANIFEST,
     SAM_DELETE_BLOCKS,
-    SAM_READ_LOG,
-    SAM_APPEND_LOG,
     SAM_CLEAR_LOG,
+    SAM_SET_CHANGES,
     SAM_SHADOW_STATEMENTS,
     /* Those on the text are prepared by their users: */
     SAM_READ_EDGES = SAM_SHADOW_STATEMENTS,
@@ -31,7 +34,15 @@ typedef enum {
     SAM_STATEMENT_COUNT
 } sam_statement;
 
+/* Versions of SQLite differ in how many digits they give it. */
+#define SAM_SAMPLE_REAL "CAST(0.1 + 0.2 AS TEXT)"
+
 typedef struct sam_snapshot sam_snapshot;
+typedef struct sam_catalog sam_catalog;
+
+/* The names of a content table, of its id column, and of each column of the index in it. */
+typedef SAM_VECTOR(char *) sam_names;
+enum { SAM_TABLE_NAME, SAM_ID_NAME, SAM_FIRST_COLUMN_NAME };
 
 typedef struct {
     sqlite3_vtab base;
@@ -39,20 +50,37 @@ typedef struct {
     sam_env *env;
     char *schema, *name;
     sam_options options;
-    const char *id_column; /* what identifies a row of the text; NULL until the schema is read */
+    sam_catalog *catalog;
+    sam_names content_names; /* as the schema has them now, which renames may have changed */
+    const char *id_column;   /* what identifies a row of the text; NULL until the schema is read */
+    char *cause;             /* why the stored index cannot be believed; NULL while it can */
     sqlite3_stmt *statements[SAM_STATEMENT_COUNT];
-    bool created;  /* CREATE VIRTUAL TABLE is over */
-    bool stepping; /* one of its own statements is running, and must not come back here */
+    uint64_t finalized; /* how many times they all have been */
+    bool text_hidden;   /* an authorizer made one of them read NULL for some text */
+    bool created;       /* CREATE VIRTUAL TABLE is over */
+    bool stepping;      /* one of its own statements is running, and must not come back here */
     sam_snapshot *snapshot;
     sam_lister lister;
     sqlite3_vtab_cursor *idle_cursor;
+    /* After a sync at commit has failed, the next waits for another stamp or a log this long: */
+    uint64_t failed_stamp;
+    int64_t retry_seq;
     /* For the open transaction: */
+    bool joined; /* SQLite will say how it ends */
     bool began_explicitly, format_checked;
     int64_t rollbacks; /* of transactions and savepoints in which it was written */
 } sam_table;
 
 /* The columns that follow the user's. */
 enum { SAM_COLUMN_TABLE, SAM_COLUMN_RANK, SAM_COLUMN_HITS, SAM_HIDDEN_COLUMNS };
+
+static inline const char *sam_content_table(const sam_table *table) {
+    return table->content_names.items[SAM_TABLE_NAME];
+}
+
+static inline const char *sam_content_column_name(const sam_table *table, int column) {
+    return table->content_names.items[SAM_FIRST_COLUMN_NAME + column];
+}
 
 /* One of the shadow statements, with integers bound to its first parameters. */
 sam_status sam_table_statement(sam_table *table, sam_statement which, int count,
@@ -81,15 +109,19 @@ static inline bool sam_table_is_being_written(const sam_table *table) {
 /* Fails if the table is reached from one of its own statements. */
 sam_status sam_table_enter(sam_table *table);
 
-/* Fails with a cause that 'rebuild' cures, and says how to run it. */
-sam_status sam_needs_rebuild(const sam_table *table, int code, const char *format, ...);
+/* Whether some statement may have changed a row of the text, and not yet logged it. */
+bool sam_table_is_mid_write(const sam_table *table);
 
-/* Fails because the index and the text were found to differ. */
-sam_status sam_table_stale(const sam_table *table);
+/* Records why the stored index cannot be believed, and fails with SAM_CORRUPT. From the next
+ * refresh the table scans. `format` goes on from: index "NAME" */
+sam_status sam_table_lost(sam_table *table, const char *format, ...);
+
+/* The same, because the index and the text were found to differ. */
+sam_status sam_table_stale(sam_table *table);
 
 /* Whether a failure lies in the index or its text, and not in the host, which may have rolled back.
  */
-bool sam_is_index_fault(const sam_table *table, sam_status status);
+bool sam_is_index_fault(const sam_connection *connection, sam_status status);
 
 /* Gives SAM_CORRUPT a message that names the table, and passes any other status. */
 sam_status sam_table_explain(const sam_table *table, sam_status status);

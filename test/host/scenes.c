@@ -11,6 +11,9 @@
     "DELETE FROM " table                                                                           \
     " WHERE rowid = 2;" COMMAND("sync") "UPDATE " table " SET body = 'Résumé' WHERE rowid = 9;"
 #define IN_TRANSACTION(table) "BEGIN; UPDATE " table " SET body = 'abacab' WHERE rowid = 5;"
+#define REMAKE                                                                                     \
+    "CREATE TABLE new(title, body, tag); INSERT INTO new SELECT * FROM docs;"                      \
+    "DROP TABLE docs; ALTER TABLE new RENAME TO docs;"
 #define THREADS "SELECT sam_config('threads', 3);"
 
 const stage own_stage = {
@@ -23,6 +26,10 @@ static const stage autosync_stage = {
     "autosync",
     DOCS ROWS("docs", 1, 20, 14) INDEX("content=docs, autosync=1, segment_size=160") AGE("docs"),
     "docs"};
+static const stage scanning_stage = {"scanning",
+                                     DOCS ROWS("docs", 1, 20, 14)
+                                         INDEX("content=docs, segment_size=160") AGE("docs") REMAKE,
+                                     "docs"};
 static const stage bare_stage = {"no index", DOCS ROWS("docs", 1, 20, 14), "docs"};
 static const stage empty_stage = {"empty", DOCS, "idx"};
 
@@ -48,6 +55,8 @@ void try_writes(tally *results, fault kind, long most) {
         {&content_stage, IN_TRANSACTION("docs"), COMMAND("sync")},
         {&content_stage, IN_TRANSACTION("docs"), COMMAND("optimize")},
         {&content_stage, IN_TRANSACTION("docs"), COMMAND("rebuild")},
+        {&scanning_stage, "", "SELECT sam_sync() < 2"},
+        {&scanning_stage, IN_TRANSACTION("docs"), COMMAND("sync")},
         {&content_stage, "", COMMAND("integrity-check")},
         {&content_stage, IN_TRANSACTION("docs"), "SELECT rowid FROM idx('ab')"},
         {&content_stage, IN_TRANSACTION("docs"), "DROP TABLE idx"},
@@ -105,6 +114,7 @@ static void try_functions(tally *results, const char *source, fault kind, long m
 void try_queries(tally *results, fault kind, long most) {
     static const scene scenes[] = {
         {&content_stage, "", "SELECT rowid, body FROM idx WHERE body MATCH 'ab'"},
+        {&scanning_stage, "", "SELECT rowid FROM idx('ab') ORDER BY rank"},
         {&own_stage, "", "SELECT rowid FROM idx('a') WHERE idx MATCH 'bb' ORDER BY rowid DESC"},
         {&own_stage, "", "SELECT rowid FROM idx WHERE body LIKE '%a_b%' AND title GLOB '*A*'"},
         {&own_stage, "", "SELECT rowid FROM idx WHERE body MATCH 'é' OR sam_contains(body, 'cc')"},

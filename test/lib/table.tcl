@@ -62,15 +62,15 @@ proc check_follows {name {index idx} args} {
     test $name {} -body [list misfound_letters $index {*}$args] -result {}
 }
 
-proc rebuild_if_asked {} {
-    if {[catch {db eval {SELECT rowid FROM idx('a')}} message] && [string match "sam: *rebuild*" $message]} {
-        db eval {INSERT INTO idx(idx) VALUES('rebuild')}
-    }
+proc around_repair {args} {
+    list [misfound_letters idx {*}$args] [table_info state] [table_info cause] \
+        [db eval {SELECT sam_sync()}] [table_info state] [misfound_letters idx {*}$args] \
+        [db eval {INSERT INTO idx(idx) VALUES('integrity-check'); SELECT sam_sync()}]
 }
 
-# For what sam cannot always follow. Only a wrong answer fails.
-proc check_follows_or_says_so {name} {
-    test $name {} -body {rebuild_if_asked; misfound_letters} -result {}
+# Expects the index to scan for a cause that matches a glob pattern, and sam_sync to end that.
+proc check_repaired {name cause args} {
+    test $name {} -body [list around_repair {*}$args] -match glob -result "{} scanning {index \"idx\" *$cause*} 1 current {} 0"
 }
 
 # Runs lines in the sqlite3 shell, which keeps the SQLite library that it was built with.
