@@ -240,7 +240,9 @@ int sam_table_best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
     take_order(&self);
     if (code == SQLITE_OK)
         code = sqlite3_str_errcode(self.words);
-    sqlite3_str_appendf(self.codes, "%s%z", self.used ? ":" : "", sqlite3_str_finish(self.words));
+    char *words = sqlite3_str_finish(self.words);
+    sqlite3_str_appendf(self.codes, "%s%s", self.used ? ":" : "", words);
+    sqlite3_free(words);
     if (code == SQLITE_OK)
         code = sqlite3_str_errcode(self.codes);
     char *plan = sqlite3_str_finish(self.codes);
