@@ -43,11 +43,19 @@ step "The text: $folder, a paragraph to a row." \
   FROM docs;"
 
 step "One statement indexes it." \
-    "CREATE VIRTUAL TABLE idx USING sam(body, content=docs);"
+    "CREATE VIRTUAL TABLE idx USING sam(name, body, content=docs, remove_diacritics=2);"
 
-step "Search for any substring, in any case, ranked and highlighted." \
-    "SELECT name, snippet(idx, 0, '[', ']', '…', 56) AS found
-  FROM idx JOIN docs ON id = idx.rowid WHERE idx MATCH 'ARRANT' ORDER BY rank LIMIT 4;"
+step "A search box: words in any order, with the name counting five times as much as the text." \
+    "SELECT highlight(idx, 0, '[', ']') AS name, snippet(idx, 1, '[', ']', '…', 56) AS found
+  FROM idx(sam_query('gpl OR apache license version -lesser'), 'bm25(5, 1)') ORDER BY rank LIMIT 4;"
+
+step "It can forgive typos." \
+    "SELECT name, snippet(idx, 1, '[', ']', '…', 56) AS found
+  FROM idx(sam_query('waranty mercahntability', 'typos')) ORDER BY rank LIMIT 3;"
+
+step "Regular expressions use the index too." \
+    "SELECT substring AS year, count(*) AS times
+  FROM sam_spans(sam_table('idx'), sam_regexp('\\b(19|20)\\d\\d\\b')) GROUP BY 1 ORDER BY 2 DESC LIMIT 3;"
 
 step "Count without reading the rows. Short patterns and punctuation need no care." \
     "SELECT column1 AS pattern, sam_count(sam_table('idx'), column1) AS occurrences,
@@ -64,6 +72,6 @@ step "Which long passages turn up in the most rows?" \
 
 step "The index follows its table." \
     "INSERT INTO docs(name, body) VALUES ('note', 'ЁЖИК в тумане');
-SELECT rowid, highlight(idx, 0, '[', ']') AS found FROM idx WHERE body MATCH 'ёж';"
+SELECT rowid, highlight(idx, 1, '[', ']') AS found FROM idx WHERE body MATCH 'ёж';"
 
 printf '\nTo go on by yourself:  sqlite3 -cmd ".load %s/sam" %s\n' "$build" "$database"

@@ -9,8 +9,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import churn
+import folding
 import functions
 import machine
+import queries
 import report
 import scale
 import search
@@ -18,11 +20,13 @@ from setting import Setting
 
 SECTIONS: dict[str, Callable[[Setting], Iterator[report.Table]]] = {
     "search": search.run,
+    "queries": queries.run,
+    "folding": folding.run,
     "functions": functions.run,
     "churn": churn.run,
     "scale": scale.run,
 }
-USUAL = ["search", "functions", "churn"]
+USUAL = [name for name in SECTIONS if name != "scale"]
 MOST_SHRINK = 50  # beyond it, some corpora have too few rows to draw patterns from
 
 
