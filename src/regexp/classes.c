@@ -34,7 +34,8 @@ static sam_status add(sam_classes *classes, uint64_t key, sam_class class, uint3
 
 static sam_status compile(sam_classes *classes, sam_text source, sam_class *class) {
     sam_text irregular;
-    SAM_TRY(sam_engine_compile(&classes->engine, source, class->options, &class->code));
+    SAM_TRY(sam_engine_compile(&classes->engine, source, class->options | SAM_UNICODE_OPTIONS,
+                               &class->code));
     SAM_TRY(sam_irregular_characters(classes->unfolding, &irregular));
     class->open = classes->unfolding->folding & SAM_FOLD_NORMALIZE;
     return irregular.size ? matches_in(classes, class, irregular, &class->irregular) : SAM_OK;

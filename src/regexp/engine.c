@@ -34,7 +34,7 @@ void sam_engine_close(sam_engine *engine) {
 sam_status sam_engine_compile(sam_engine *engine, sam_text expression, uint32_t options,
                               pcre2_code **code) {
     /* \C matches one byte, and so could end a match inside a character. */
-    options |= PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C;
+    options |= PCRE2_NEVER_BACKSLASH_C;
     *code = pcre2_compile(expression.bytes, expression.size, options, &engine->error,
                           &engine->error_offset, engine->compiling);
     if (*code)

@@ -1,6 +1,5 @@
-/* PCRE2, set up as every use of it here must be: UTF-8 with Unicode properties, \n as the only
- * newline, and the host's allocator. An engine starts zeroed, and is closed even if it failed to
- * open. */
+/* PCRE2, set up as every use of it here must be: \n as the only newline, and the host's allocator.
+ * An engine starts zeroed, and is closed even if it failed to open. */
 #ifndef SAM_REGEXP_ENGINE_H
 #define SAM_REGEXP_ENGINE_H
 
@@ -10,7 +9,7 @@
 #define PCRE2_STATIC
 #include <pcre2.h>
 
-enum { SAM_MAX_REGEXP_NESTING = 250 };
+enum { SAM_MAX_REGEXP_NESTING = 250, SAM_UNICODE_OPTIONS = PCRE2_UTF | PCRE2_UCP };
 
 typedef struct {
     sam_env *env;

@@ -3,7 +3,7 @@
 #include "base/bits.h"
 #include "regexp/walk.h"
 
-enum { FIRST_TURN = 16 };
+enum { FIRST_TURN = 16, TRAILING_TURNS = 4 };
 
 #define EVERYWHERE ((uint64_t)1 << 40) /* more places than any automaton has */
 
@@ -11,13 +11,13 @@ typedef enum { ROUGH, EXACT, GOAL_COUNT } goal;
 
 /* What is known about one node of the tree. */
 typedef struct {
-    bool skippable;    /* it matches the empty text anywhere */
-    bool ends_literal; /* its last part is a literal character */
-    bool required;     /* no match of its alternative goes round it */
-    bool leading;      /* what comes before it can be skipped, so a walk from here misses nothing */
-    bool after_literal;          /* the walk from that literal does all that one from here would */
-    bool top;                    /* only sequences are above it */
-    uint32_t walk;               /* one more than the index of the walk that begins here, or 0 */
+    bool skippable; /* it matches the empty text anywhere */
+    bool required;  /* no match of its alternative goes round it */
+    bool leading;   /* what comes before it can be skipped, so a walk from here misses nothing */
+    bool top;       /* only sequences are above it */
+    const sam_node *last,
+        *previous; /* the class or ^ that ends it, and the one just before it, if any */
+    uint32_t walk; /* one more than the index of the walk that begins here, or 0 */
     uint64_t places[GOAL_COUNT]; /* in its best cover so far */
 } notes;
 
@@ -37,6 +37,10 @@ typedef struct {
     sam_u32s stack;
 } race;
 
+static bool is_start(const sam_node *node) {
+    return node->kind == SAM_NODE_ASSERTION && node->value == SAM_AT_START;
+}
+
 static void note_from_below(race *self, uint32_t index) {
     const sam_node *node = &self->nodes[index];
     notes *own = &self->notes[index];
@@ -46,9 +50,9 @@ static void note_from_below(race *self, uint32_t index) {
         bool sequence = node->kind == SAM_NODE_SEQUENCE;
         own->skippable =
             sequence ? first->skippable && last->skippable : first->skippable || last->skippable;
-        own->ends_literal = sequence && last->ends_literal;
-    } else if (node->kind == SAM_NODE_CLASS) {
-        own->ends_literal = !self->walker.dfa->classes.all.items[node->value].code;
+        own->last = sequence ? last->last : NULL;
+    } else if (node->kind == SAM_NODE_CLASS || is_start(node)) {
+        own->last = node;
     } else {
         own->skippable = node->kind == SAM_NODE_EMPTY || node->kind == SAM_NODE_OPTIONAL ||
                          node->kind == SAM_NODE_STAR;
@@ -66,12 +70,26 @@ static void note_children(race *self, uint32_t index) {
     notes *last = &self->notes[index - 1];
     first->required = last->required = own->required && !own->skippable;
     first->leading = last->leading = own->leading;
-    first->after_literal = last->after_literal = own->after_literal;
+    first->previous = last->previous = own->previous;
     if (kind == SAM_NODE_SEQUENCE) {
         first->top = last->top = own->top;
         last->leading &= first->skippable;
-        last->after_literal = first->ends_literal;
+        last->previous = first->last;
     }
+}
+
+/* After a literal, the start or the same class, the walk from there does all that one from here
+ * would. */
+static bool is_worth_a_walk(const race *self, uint32_t index) {
+    const sam_node *node = &self->nodes[index];
+    const sam_node *previous = self->notes[index].previous;
+    if (previous &&
+        (is_start(previous) || !self->walker.dfa->classes.all.items[previous->value].code))
+        return false;
+    if (node->kind == SAM_NODE_CLASS)
+        return !previous || previous->value != node->value;
+    return node->kind == SAM_NODE_ASSERTION && node->value < SAM_AT_LINE_END &&
+           node->next <= self->root;
 }
 
 static sam_status choose_starts(race *self) {
@@ -80,11 +98,8 @@ static sam_status choose_starts(race *self) {
     notes *root = &self->notes[self->root];
     root->required = root->leading = root->top = true;
     for (uint32_t i = self->root + 1; i-- > 0;) {
-        const sam_node *node = &self->nodes[i];
-        bool can_begin = node->kind == SAM_NODE_CLASS ||
-                         (node->kind == SAM_NODE_ASSERTION && node->value < SAM_AT_LINE_END);
         note_children(self, i);
-        if (can_begin && self->notes[i].required && !self->notes[i].after_literal) {
+        if (self->notes[i].required && is_worth_a_walk(self, i)) {
             SAM_TRY(SAM_PUSH(self->env, &self->runners, (runner){.node = i}));
             self->notes[i].walk = (uint32_t)self->runners.count;
         }
@@ -130,20 +145,39 @@ static uint64_t take_stock(race *self, goal *better) {
     return SAM_MIN(listing, checking);
 }
 
+/* A walk that is behind gets a shorter turn. It gets none if the steps that are left would not even
+ * take it through the ranges that it has waiting. */
+static sam_status take_turn(race *self, runner *next, uint64_t turn, uint64_t left, bool *going) {
+    sam_regexp_walk *walk = &next->walk;
+    uint64_t waiting = walk->queue.count - walk->now.next;
+    if (walk->begun && walk->best.places > self->notes[self->root].places[ROUGH]) {
+        if (waiting * walk->steps > left * walk->now.next)
+            return SAM_OK;
+        turn /= TRAILING_TURNS;
+    }
+    SAM_TRY(sam_regexp_walk_on(&self->walker, walk, next->node, SAM_MIN(turn, walk->steps + left)));
+    *going |= !sam_regexp_walk_finished(walk);
+    return SAM_OK;
+}
+
+/* The walks may spend a quarter of the work that is left, and again whenever they save as much. */
 static sam_status run(race *self, goal *better) {
     uint64_t limit = self->prices.limit;
     uint64_t stop = limit;
+    uint64_t to_beat = UINT64_MAX;
     bool going = true;
     for (uint64_t turn = FIRST_TURN; going && self->walker.steps < stop; turn += turn / 2) {
         going = false;
-        for (size_t i = 0; i < self->runners.count && self->walker.steps < stop; i++) {
-            runner *next = &self->runners.items[i];
-            uint64_t steps = SAM_MIN(turn, next->walk.steps + stop - self->walker.steps);
-            SAM_TRY(sam_regexp_walk_on(&self->walker, &next->walk, next->node, steps));
-            going |= !sam_regexp_walk_finished(&next->walk);
-        }
+        for (size_t i = 0; i < self->runners.count && self->walker.steps < stop; i++)
+            SAM_TRY(
+                take_turn(self, &self->runners.items[i], turn, stop - self->walker.steps, &going));
         uint64_t left = take_stock(self, better);
-        stop = *better == EXACT ? 0 : SAM_MIN(limit, FIRST_TURN + left / 3);
+        if (*better == EXACT)
+            break;
+        if (left <= to_beat) {
+            to_beat = left - left / 4;
+            stop = SAM_MIN(limit, self->walker.steps + left / 4);
+        }
     }
     return SAM_OK;
 }

@@ -19,6 +19,9 @@ enum {
     MAX_STACK_BYTES = 1 << 28
 };
 
+/* A program that allows for less is quicker. */
+typedef enum { ASCII, VALID_UTF8, WITH_STRAYS, ALPHABET_COUNT } alphabet;
+
 typedef enum { QUICK, COUNTED, TIER_COUNT } tier;
 
 typedef struct {
@@ -30,15 +33,16 @@ typedef struct {
 struct sam_regexp {
     sam_engine engine;
     sam_bytes source;
-    /* Made on demand. Text with stray bytes has its own, since allowing for them is slower. */
-    program programs[2][TIER_COUNT];
+    program programs[ALPHABET_COUNT][TIER_COUNT]; /* made on demand */
     pcre2_match_context *contexts[TIER_COUNT];
+    alphabet least;   /* for text that is all ASCII */
     bool anchored;    /* it is tried at one position only */
     bool resumable;   /* a search may stop at any position, and start again from there */
     bool uncountable; /* with callouts it is too large to compile */
     /* The search of one text: */
     sam_text text;
-    bool strays, hard;
+    alphabet alphabet;
+    bool hard;
     uint64_t work, windows;
     size_t position;
     sam_status stopped;
@@ -60,8 +64,10 @@ static int count_work(pcre2_callout_block *block, void *context) {
 }
 
 static sam_status compile(sam_regexp *self, tier which) {
-    pcre2_code **code = &self->programs[self->strays][which].code;
-    uint32_t options = PCRE2_USE_OFFSET_LIMIT | (self->strays ? PCRE2_MATCH_INVALID_UTF : 0);
+    pcre2_code **code = &self->programs[self->alphabet][which].code;
+    static const uint32_t by_alphabet[] = {0, SAM_UNICODE_OPTIONS,
+                                           SAM_UNICODE_OPTIONS | PCRE2_MATCH_INVALID_UTF};
+    uint32_t options = PCRE2_USE_OFFSET_LIMIT | by_alphabet[self->alphabet];
     sam_text source = sam_regexp_source(self);
     if (which == COUNTED) {
         sam_status status =
@@ -75,7 +81,7 @@ static sam_status compile(sam_regexp *self, tier which) {
 
 /* Where the JIT is missing or may not have executable memory, PCRE2 interprets the expression. */
 static sam_status prepare(sam_regexp *self, tier which) {
-    program *wanted = &self->programs[self->strays][which];
+    program *wanted = &self->programs[self->alphabet][which];
     size_t native_size = 0;
     if (!wanted->code)
         SAM_TRY(compile(self, which));
@@ -101,14 +107,14 @@ static bool enlarge_stack(sam_regexp *self) {
 /* Tries the positions from `from` to `last`, both included. */
 static sam_status run(sam_regexp *self, tier which, size_t from, size_t last, uint32_t options,
                       bool *found) {
-    const program *chosen = &self->programs[self->strays][which];
+    const program *chosen = &self->programs[self->alphabet][which];
     pcre2_match_context *context = self->contexts[which];
     sam_text text = self->text;
     if (!chosen->ready)
         SAM_TRY(prepare(self, which));
     pcre2_set_offset_limit(context, last < text.size ? last : PCRE2_UNSET);
     self->position = from;
-    options |= self->strays ? 0 : PCRE2_NO_UTF_CHECK;
+    options |= self->alphabet == WITH_STRAYS ? 0 : PCRE2_NO_UTF_CHECK;
     int result;
     do {
         result = (chosen->native ? pcre2_jit_match : pcre2_match)(
@@ -161,9 +167,9 @@ static sam_status search(sam_regexp *self, size_t from, uint32_t options, bool *
 
 static void begin(sam_regexp *self, sam_text text) {
     bool valid;
-    sam_measure(text, SAM_UTF8, &valid);
+    size_t length = sam_measure(text, SAM_UTF8, &valid);
     self->text = text;
-    self->strays = !valid;
+    self->alphabet = !valid ? WITH_STRAYS : length == text.size ? self->least : VALID_UTF8;
     self->hard = false;
     self->work = self->windows = 0;
 }
@@ -209,12 +215,27 @@ static bool has_pair(sam_text text, const char *pair) {
     return false;
 }
 
+/* On ASCII text an ASCII expression means the same without Unicode, but for (?i)[[:upper:]]. One
+ * that names a character such as \x{17F} does not compile that way. */
+static sam_status consider_ascii(sam_regexp *self) {
+    sam_text source = sam_regexp_source(self);
+    self->least = VALID_UTF8;
+    if (sam_measure(source, SAM_UTF8, NULL) < source.size || has_pair(source, "[:"))
+        return SAM_OK;
+    self->alphabet = ASCII;
+    sam_status status = compile(self, QUICK);
+    self->least = status ? VALID_UTF8 : ASCII;
+    return status == SAM_BAD_PATTERN ? SAM_OK : status;
+}
+
 static sam_status set_up(sam_env *env, sam_regexp *self, sam_text expression) {
     uint32_t options = 0;
     SAM_TRY(sam_engine_open(env, &self->engine));
     SAM_TRY(sam_bytes_append(env, &self->source, expression.bytes, expression.size));
+    self->alphabet = VALID_UTF8;
     SAM_TRY(compile(self, QUICK));
-    pcre2_pattern_info(self->programs[false][QUICK].code, PCRE2_INFO_ALLOPTIONS, &options);
+    SAM_TRY(consider_ascii(self));
+    pcre2_pattern_info(self->programs[VALID_UTF8][QUICK].code, PCRE2_INFO_ALLOPTIONS, &options);
     self->anchored = options & PCRE2_ANCHORED;
     /* \G and verbs such as (*COMMIT) can tell where a search began. */
     self->resumable = !has_pair(expression, "\\G") && !has_pair(expression, "(*");
@@ -259,8 +280,8 @@ void sam_regexp_destroy(sam_regexp *regexp) {
         return;
     sam_env *env = regexp->engine.env;
     for (size_t i = 0; i < TIER_COUNT; i++) {
-        pcre2_code_free(regexp->programs[false][i].code);
-        pcre2_code_free(regexp->programs[true][i].code);
+        for (size_t j = 0; j < ALPHABET_COUNT; j++)
+            pcre2_code_free(regexp->programs[j][i].code);
         pcre2_match_context_free(regexp->contexts[i]);
     }
     sam_engine_close(&regexp->engine);

@@ -3,7 +3,7 @@
 #include "base/bits.h"
 #include "base/sort.h"
 
-enum { FETCH_STEPS = 24, NEXT_ROW_STEPS = 2, START_SCAN_STEPS = 256 };
+enum { FETCH_STEPS = 32, NEXT_ROW_STEPS = 2, START_SCAN_STEPS = 256 };
 
 void sam_narrowing_free(sam_env *env, sam_narrowing *narrowing) {
     sam_release(env, narrowing->ranges.items);

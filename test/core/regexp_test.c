@@ -160,6 +160,19 @@ static bool narrows_soundly(corpus *self, sam_text expression, oracle plain, sam
     return true;
 }
 
+static bool tests_alike(const corpus *self, sam_text expression, oracle plain) {
+    sam_regexp *regexp;
+    sam_regexp_error error;
+    REQUIRE(sam_regexp_compile(self->env, expression, &regexp, &error) == SAM_OK);
+    for (size_t i = 0; i < ROWS; i++) {
+        bool matches;
+        REQUIRE(sam_regexp_test(regexp, sam_texts_at(&self->stored, i), &matches) == SAM_OK);
+        REQUIRE(matches == oracle_finds(plain, sam_texts_at(&self->stored, i), 0, 0));
+    }
+    sam_regexp_destroy(regexp);
+    return true;
+}
+
 static bool narrowing_agrees(sam_env *env, const void *folding) {
     corpus self = {.env = env, .folding = *(const unsigned *)folding};
     uint64_t seed = self.folding * 8 + env->cpu;
@@ -174,6 +187,7 @@ static bool narrowing_agrees(sam_env *env, const void *folding) {
             .read = 1 + random_below(&seed, 500), .scan = 1 << 20, .place_cost = 1};
         prices.limit = random_below(&seed, 4) ? 5000 : random_below(&seed, 200);
         REQUIRE(!plain.code || narrows_soundly(&self, sam_text_of(&expression), plain, prices));
+        REQUIRE(!plain.code || self.folding || tests_alike(&self, sam_text_of(&expression), plain));
         close_oracle(plain);
     }
     sam_release(env, expression.items);
