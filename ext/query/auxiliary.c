@@ -60,7 +60,7 @@ static sam_status read_arguments(marker *self, int count, sqlite3_value **values
 static sam_status mark_column(const marker *self, int column, sam_window *window, bool *present) {
     sam_cursor *cursor = self->cursor;
     sam_text text;
-    SAM_TRY(sam_row_reader_text(&cursor->reader, column, &text, present));
+    SAM_TRY(sam_row_reader_text(sam_cursor_reader(cursor), column, &text, present));
     if (self->table->options.unindexed[column])
         SAM_TRY(sam_markup_begin(self->table->env, &cursor->markup, text, SAM_UTF8, 0));
     else

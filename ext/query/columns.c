@@ -32,7 +32,7 @@ static sam_status return_text(sam_cursor *cursor, sqlite3_context *context, int 
     bool found;
     SAM_TRY(sam_cursor_read(cursor, &found));
     if (found)
-        sqlite3_result_value(context, sam_row_reader_value(&cursor->reader, column));
+        sqlite3_result_value(context, sam_row_reader_value(sam_cursor_reader(cursor), column));
     sqlite3_result_subtype(context, options->unindexed[column]
                                         ? UNINDEXED_SUBTYPE
                                         : INDEXED_SUBTYPE + options->folding);
@@ -76,7 +76,8 @@ bool sam_is_whole_row(sqlite3_value *value) {
 static sam_status find_cursor_of_text(const sam_query_state *state, sqlite3_value *value,
                                       sam_origin *out) {
     sam_cursor *cursor = state->last_read;
-    if (!cursor || cursor->at_end || !cursor->reader.on_row || cursor->reader.id != cursor->id ||
+    if (!cursor || cursor->at_end || !sam_cursor_reader(cursor)->on_row ||
+        sam_cursor_reader(cursor)->id != cursor->id ||
         cursor->table->options.folding != out->folding ||
         cursor->table->options.unindexed[state->last_column])
         return SAM_OK;
@@ -84,7 +85,8 @@ static sam_status find_cursor_of_text(const sam_query_state *state, sqlite3_valu
     sam_text present;
     bool is_value;
     SAM_TRY(sam_value_text(value, &given));
-    SAM_TRY(sam_row_reader_text(&cursor->reader, state->last_column, &present, &is_value));
+    SAM_TRY(
+        sam_row_reader_text(sam_cursor_reader(cursor), state->last_column, &present, &is_value));
     if (is_value && given.size == present.size &&
         memcmp(given.bytes, present.bytes, given.size) == 0) {
         out->cursor = cursor;

@@ -38,6 +38,7 @@ void sam_cursor_free(sqlite3_vtab_cursor *base) {
         return;
     sam_env *env = cursor->table->env;
     sam_found_rows_free(&cursor->found);
+    sam_like_filter_free(&cursor->like);
     sam_constraints_free(&cursor->constraints);
     sam_scorer_free(env, &cursor->scorer.scorer);
     sam_release(env, cursor->ranking.items);
@@ -78,6 +79,7 @@ int sam_cursor_close(sqlite3_vtab_cursor *base) {
     sam_cache *cache = &table->connection->cache;
     take_off_list(cursor);
     sam_row_reader_close(&cursor->reader);
+    sam_like_filter_end(&cursor->like);
     sam_markup_free(&cursor->markup);
     bool too_large = idle_bytes(cursor) > SAM_MIN(cache->limit / 16, MAX_IDLE_BYTES);
     if (too_large && !table->stepping)
@@ -111,12 +113,14 @@ static inline void notice_changes(sam_cursor *cursor) {
         cursor->untested = true;
         cursor->vouched = cursor->fresh = 0;
         sam_row_reader_reset(&cursor->reader);
+        sam_row_reader_reset(&cursor->like.reader);
     }
 }
 
 static sam_status test_text(sam_cursor *cursor, bool *matches) {
     cursor->vouched = 0;
-    return sam_test_row_text(cursor->constraints.search, &cursor->reader, cursor->id, matches);
+    return sam_test_row_text(cursor->constraints.search, sam_cursor_reader(cursor), cursor->id,
+                             matches);
 }
 
 static sam_status scan_row(sam_cursor *cursor, bool *found) {
@@ -129,6 +133,23 @@ static sam_status scan_row(sam_cursor *cursor, bool *found) {
     pass(cursor, key);
     cursor->scan.rows = key < cursor->scan.last_key ? cursor->scan.rows - 1 : 0;
     return test_text(cursor, found);
+}
+
+/* The filter does not say how many rows it has passed over, so a scan of so many goes by ids. */
+static sam_status scan_filtered_row(sam_cursor *cursor, bool *found) {
+    bool descending = cursor->found.descending;
+    sam_scan_order *scan = &cursor->scan;
+    const sam_row_reader *reader = &cursor->like.reader;
+    int64_t first = cursor->next_key;
+    int64_t last = SAM_MAX(first, SAM_MIN(scan->last_key, cursor->last_key));
+    if (scan->rows < (uint64_t)last - (uint64_t)first)
+        last = (int64_t)((uint64_t)first + scan->rows);
+    SAM_TRY(
+        sam_like_filter_seek(&cursor->like, sam_key(first, descending), sam_key(last, descending)));
+    int64_t key = reader->on_row ? sam_key(reader->id, descending) : last;
+    pass(cursor, key);
+    *scan = (sam_scan_order){key < last ? UINT64_MAX : 0, last};
+    return reader->on_row ? test_text(cursor, found) : SAM_OK;
 }
 
 static sam_status take_listed_row(sam_cursor *cursor, bool *found) {
@@ -162,7 +183,8 @@ static sam_status test_only_row(sam_cursor *cursor, bool *found) {
 static sam_status next_by_id(sam_cursor *cursor, bool *found) {
     for (*found = false; !*found && !cursor->exhausted;) {
         if (cursor->scan.rows > 0)
-            SAM_TRY(scan_row(cursor, found));
+            SAM_TRY(cursor->like.active ? scan_filtered_row(cursor, found)
+                                        : scan_row(cursor, found));
         else if (cursor->found.next < cursor->found.ready)
             SAM_TRY(take_listed_row(cursor, found));
         else if (cursor->next_key == cursor->last_key && cursor->fresh)
@@ -219,20 +241,28 @@ static sam_status next_by_rank(sam_cursor *cursor, bool *found) {
     return SAM_OK;
 }
 
-static sam_status advance(sam_cursor *cursor) {
-    bool found;
-    bool passes = false;
-    cursor->at_end = true;
-    while (!passes) {
-        SAM_TRY(cursor->best_first ? next_by_rank(cursor, &found) : next_by_id(cursor, &found));
-        sam_score own = {0, 0};
-        passes = !found || !cursor->constraints.has_rank;
-        if (!passes) {
-            SAM_TRY(sam_cursor_score(cursor, NULL, &own, &passes));
-            passes &= own.rank == cursor->constraints.rank;
-        }
+static sam_status test_like_and_rank(sam_cursor *cursor, bool *passes) {
+    sam_score own = {0, 0};
+    if (cursor->like.active) {
+        SAM_TRY(sam_like_filter_seek(&cursor->like, cursor->id, cursor->id));
+        *passes = cursor->like.reader.on_row;
     }
-    cursor->at_end = !found;
+    if (*passes && cursor->constraints.has_rank) {
+        SAM_TRY(sam_cursor_score(cursor, NULL, &own, passes));
+        *passes &= own.rank == cursor->constraints.rank;
+    }
+    return SAM_OK;
+}
+
+static sam_status advance(sam_cursor *cursor) {
+    cursor->at_end = true;
+    for (bool found = false; !found;) {
+        SAM_TRY(cursor->best_first ? next_by_rank(cursor, &found) : next_by_id(cursor, &found));
+        if (!found)
+            return SAM_OK;
+        SAM_TRY(test_like_and_rank(cursor, &found));
+    }
+    cursor->at_end = false;
     return SAM_OK;
 }
 
@@ -260,11 +290,12 @@ static sam_status start(sam_cursor *cursor, int flags, const char *plan, int cou
     bool descending = flags & SAM_PLAN_DESCENDING;
     SAM_TRY(sam_constraints_read(&cursor->constraints, plan, count, values));
     SAM_TRY(look_at_table(cursor));
+    SAM_TRY(sam_like_filter_begin(&cursor->like, cursor->table, descending, plan, count, values));
     const sam_query *query = &constraints->search->query;
     bool one_row = constraints->first_id == constraints->last_id;
     cursor->best_first =
         flags & SAM_PLAN_BEST_FIRST && !one_row && sam_query_has(query, SAM_WANTED);
-    cursor->plain = !cursor->best_first && !constraints->has_rank;
+    cursor->plain = !cursor->best_first && !constraints->has_rank && !cursor->like.active;
     if (cursor->reader.descending != descending)
         sam_row_reader_close(&cursor->reader);
     cursor->reader.descending = descending;
@@ -328,7 +359,7 @@ int sam_cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid) {
 sam_status sam_cursor_read(sam_cursor *cursor, bool *found) {
     sam_table *table = cursor->table;
     notice_changes(cursor);
-    SAM_TRY(sam_row_reader_find(&cursor->reader, cursor->id, found));
+    SAM_TRY(sam_row_reader_find(sam_cursor_reader(cursor), cursor->id, found));
     if (*found || !cursor->vouched || sam_table_is_being_written(table))
         return SAM_OK;
     SAM_TRY(sam_snapshot_refresh(table));
@@ -340,8 +371,8 @@ sam_status sam_cursor_test(sam_cursor *cursor, sam_search *search, bool *matches
     notice_changes(cursor);
     /* A statement that writes as it goes would have the index list the rows again for each. */
     if (!cursor->fresh || cursor->fresh != cursor->table->snapshot->serial)
-        return sam_test_row_text(search, &cursor->reader, cursor->id, matches);
-    return sam_test_row(search, &cursor->reader, cursor->id, matches, &listed);
+        return sam_test_row_text(search, sam_cursor_reader(cursor), cursor->id, matches);
+    return sam_test_row(search, sam_cursor_reader(cursor), cursor->id, matches, &listed);
 }
 
 sam_status sam_cursor_score(sam_cursor *cursor, const sam_weights *weights, sam_score *out,

@@ -4,6 +4,7 @@
 #define SAM_EXT_QUERY_CURSOR_H
 
 #include "query/found_rows.h"
+#include "query/like_filter.h"
 #include "query/query_state.h"
 #include "query/ranking.h"
 #include "query/row_score.h"
@@ -20,6 +21,7 @@ struct sam_cursor {
     sam_constraints constraints;
     sam_found_rows found;
     sam_row_reader reader;
+    sam_like_filter like;
     sam_row_scorer scorer;
     int64_t id;
     uintptr_t ticket;           /* see query/columns.h; 0 until the row is given one */
@@ -29,7 +31,7 @@ struct sam_cursor {
     int64_t changes;            /* writes and rollbacks so far, when the rows were listed */
     uint64_t fresh;             /* the snapshot at the start, or 0 once anything has changed */
     bool exhausted, at_end;
-    bool plain; /* in order of id, with no test of rank */
+    bool plain; /* in order of id, with no test of rank or by LIKE */
     /* In order of rank: */
     bool best_first;
     bool untested; /* the rows in the ranking are only candidates */
@@ -52,7 +54,13 @@ void sam_cursor_free(sqlite3_vtab_cursor *base);
 
 /* The rest are about the cursor's row. */
 
-/* Puts the reader on it. It is not `found` if it was deleted after it was listed. */
+/* The reader that is on it, or that sam_cursor_read will put there. */
+static inline sam_row_reader *sam_cursor_reader(sam_cursor *cursor) {
+    sam_row_reader *filtered = &cursor->like.reader;
+    return filtered->on_row && filtered->id == cursor->id ? filtered : &cursor->reader;
+}
+
+/* Puts that reader on it. It is not `found` if it was deleted after it was listed. */
 sam_status sam_cursor_read(sam_cursor *cursor, bool *found);
 
 /* Whether it matches another search. */

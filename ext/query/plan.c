@@ -185,7 +185,7 @@ static void take_constraint(planner *self, int index, sam_constraint constraint)
     sqlite3_str_appendf(self->words, "%s%s %s ?", self->used ? " AND " : "", column,
                         spellings[constraint.operation]);
     self->info->aConstraintUsage[index].argvIndex = ++self->used;
-    self->info->aConstraintUsage[index].omit = !on_text || constraint.operation == SAM_MATCH;
+    self->info->aConstraintUsage[index].omit = constraint.operation != SAM_CONTAINS;
     self->matches |= constraint.operation == SAM_MATCH;
     self->one_row |= constraint.operation == SAM_ID_EQ;
     self->bounds += constraint.operation >= SAM_ID_EQ;

@@ -13,7 +13,7 @@ enum {
 
 typedef enum {
     SAM_MATCH,
-    SAM_LIKE, /* these three narrow the rows, and SQLite has the last word */
+    SAM_LIKE, /* the index only narrows the rows for these three, and SQLite's functions decide */
     SAM_GLOB,
     SAM_CONTAINS,
     SAM_RANK_MATCH, /* weights */
