@@ -8,7 +8,7 @@ from pathlib import Path
 FLOORS = [
     "ext", "ext/functions", "ext/calls", "ext/query", "ext/index", "ext/follow", "ext/table",
     "ext/host", "src/analysis", "src/query", "src/typos", "src/regexp", "src/search", "src/packed",
-    "src/automaton", "src/text", "src/base",
+    "src/sorted", "src/automaton", "src/text", "src/base",
 ]
 # The public header declares the entry point and the version, and includes nothing of the project.
 PUBLIC_HEADER = Path("ext/sam.h")

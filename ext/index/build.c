@@ -17,6 +17,7 @@ enum {
 typedef struct job {
     struct job *next;
     sam_texts texts;
+    sam_packing packing;
     sam_record record;
     sam_words image, hashes;
     uint64_t memory;
@@ -31,6 +32,7 @@ typedef struct {
     job *oldest, *newest; /* those launched, in order */
     int running;
     uint64_t memory;
+    uint64_t room; /* the memory that each segment is to fill, or 0 */
     uint64_t launched_weight;
     sam_progress progress;
 } builder;
@@ -39,7 +41,7 @@ static sam_status pack(sam_env *env, void *context, uint32_t half) {
     job *self = context;
     (void)half;
     self->record.digest = sam_texts_digest(&self->texts);
-    SAM_TRY(sam_pack(env, &self->texts, &self->image, NULL));
+    SAM_TRY(sam_pack(env, &self->texts, self->packing, &self->image, NULL));
     sam_texts_free(env, &self->texts);
     self->record.states = self->image.items[SAM_FIELD_STATES];
     self->record.transitions = self->image.items[SAM_FIELD_TRANSITIONS];
@@ -112,10 +114,17 @@ static bool has_room_for(const builder *self, uint64_t memory) {
            sam_within_heap_limit(self->memory + memory);
 }
 
+static sam_packing packing_of(const builder *self) {
+    if (self->manifest->format < 2)
+        return SAM_PACK_FORMAT_1;
+    return self->table->options.compact ? SAM_PACK_COMPACT : SAM_PACK_DEFAULT;
+}
+
 static sam_status launch(builder *self, bool is_last) {
     job *next = self->filling;
     const sam_texts *texts = &next->texts;
     next->memory = sam_pack_memory(&texts->totals) + sam_texts_bytes(texts);
+    next->packing = packing_of(self);
     next->record.totals = texts->totals;
     next->record.value_count = texts->values.count;
     next->record.first_id = texts->values.items[0].label.id;
@@ -132,17 +141,36 @@ static sam_status launch(builder *self, bool is_last) {
     return store(self, finished, start(self, next, is_last));
 }
 
+/* About what packing takes, with the text, for which it allows two bytes a symbol. */
+static uint64_t memory_for(sam_totals totals) {
+    totals.values = SAM_MAX(totals.values, totals.rows);
+    return sam_pack_memory(&totals) + 2 * totals.symbols + totals.values * sizeof(sam_value);
+}
+
+uint64_t sam_build_room(const sam_table *table) {
+    uint64_t room = table->options.segment_size_given ? 0 : MAX_PACKING_BYTES;
+    while (room > 0 && !sam_within_heap_limit(2 * room))
+        room /= 2;
+    return room;
+}
+
+bool sam_is_full(const sam_table *table, const sam_totals *totals, uint64_t room) {
+    return sam_weight(totals) >= table->options.segment_size && memory_for(*totals) >= room;
+}
+
 /* A query visits every segment, so a long build goes on with larger ones. It can still keep two
  * threads busy within its memory. */
-static uint64_t full_weight(const builder *self) {
+static bool is_full(const builder *self, const sam_totals *totals) {
     enum { FIRST_SEGMENTS = 8, LATER_FACTOR = 3 };
     uint64_t size = self->table->options.segment_size;
-    return self->launched_weight < FIRST_SEGMENTS * size ? size : LATER_FACTOR * size;
+    if (self->room > 0 || self->launched_weight < FIRST_SEGMENTS * size)
+        return sam_is_full(self->table, totals, self->room);
+    return sam_weight(totals) >= LATER_FACTOR * size;
 }
 
 static sam_status add_row(builder *self) {
     const sam_table *table = self->table;
-    if (self->filling && sam_weight(&self->filling->texts.totals) >= full_weight(self))
+    if (self->filling && is_full(self, &self->filling->texts.totals))
         SAM_TRY(launch(self, false));
     if (!self->filling)
         self->filling = sam_allocate_zeroed(table->env, 1, sizeof *self->filling);
@@ -197,7 +225,10 @@ static sam_status run(builder *self, const sam_ids *ids) {
 }
 
 sam_status sam_build(sam_table *table, const sam_ids *ids, sam_manifest *manifest) {
-    builder self = {.table = table, .manifest = manifest, .reader = {.table = table}};
+    builder self = {.table = table,
+                    .manifest = manifest,
+                    .room = manifest->few_segments ? sam_build_room(table) : 0,
+                    .reader = {.table = table}};
     sam_status status = run(&self, ids);
     sam_row_reader_close(&self.reader);
     discard(table->env, self.filling);

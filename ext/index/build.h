@@ -11,6 +11,12 @@
  * `manifest`, which the caller then writes. */
 sam_status sam_build(sam_table *table, const sam_ids *ids, sam_manifest *manifest);
 
+/* The memory that packing one of a few segments may take; 0 if segment_size alone decides. */
+uint64_t sam_build_room(const sam_table *table);
+
+/* Whether a segment has segment_size, and takes at least `room` to pack. */
+bool sam_is_full(const sam_table *table, const sam_totals *totals, uint64_t room);
+
 /* What counts towards the option segment_size. */
 static inline uint64_t sam_weight(const sam_totals *totals) {
     return totals->symbols + totals->rows;

@@ -10,9 +10,9 @@
 #include "index/snapshot.h"
 
 typedef enum {
-    SAM_MERGE_ONCE,   /* for a commit: one full segment's worth, or one larger that is due */
-    SAM_MERGE_AS_DUE, /* also every segment that is a third dead */
-    SAM_MERGE_ALL     /* every segment that is not full or has anything dead */
+    SAM_MERGE_ONCE,   /* for a commit: a brief merge, or one segment that is a third dead */
+    SAM_MERGE_AS_DUE, /* up to a full segment, and every one that is a third dead */
+    SAM_MERGE_ALL     /* every segment that is not full, has anything dead or has an older format */
 } sam_merge_effort;
 
 /* Sets `chosen` for each segment. `pending` is the weight of the logged rows. */

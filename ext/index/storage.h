@@ -30,7 +30,9 @@ typedef struct {
 typedef struct {
     uint64_t stamp; /* a hash of the rest: equal stamps mean equal indexes */
     uint64_t next_number;
-    uint32_t format; /* that new segments are written in; it is not part of the stored manifest */
+    /* Not stored, but how new segments are to be written: */
+    uint32_t format;
+    bool few_segments; /* each as large as build memory allows, if the table leaves that open */
     SAM_VECTOR(sam_record) records;
 } sam_manifest;
 

@@ -17,12 +17,13 @@ typedef enum {
     REMOVE_DIACRITICS,
     AUTOSYNC,
     SEGMENT_SIZE,
+    COMPACT,
     OPTION_COUNT
 } option;
 
 static const char *const option_names[OPTION_COUNT] = {
     "content",           "content_rowid", "case_sensitive", "normalize",
-    "remove_diacritics", "autosync",      "segment_size"};
+    "remove_diacritics", "autosync",      "segment_size",   "compact"};
 
 typedef struct {
     sam_connection *connection;
@@ -83,7 +84,7 @@ static sam_status set_option(parser *self, const char *name, sam_token value) {
     return SAM_FAIL(
         self->connection, SQLITE_ERROR,
         "unknown option \"%w\"; the options are content, content_rowid, case_sensitive, "
-        "normalize, remove_diacritics, autosync and segment_size",
+        "normalize, remove_diacritics, autosync, segment_size and compact",
         name);
 }
 
@@ -135,10 +136,12 @@ static sam_status read_folding(const parser *self, unsigned *folding) {
 static sam_status settle(parser *self) {
     sam_options *out = self->out;
     long autosync = 0;
+    long compact = 0;
     long segment_size = DEFAULT_SEGMENT_SIZE;
     SAM_TRY(read_folding(self, &out->folding));
     SAM_TRY(read_number(self, AUTOSYNC, 0, 1, &autosync));
     SAM_TRY(read_number(self, SEGMENT_SIZE, MIN_SEGMENT_SIZE, MAX_SEGMENT_SIZE, &segment_size));
+    SAM_TRY(read_number(self, COMPACT, 0, 1, &compact));
     if (out->column_count == 0)
         return SAM_FAIL(self->connection, SQLITE_ERROR,
                         "name at least one column, as in sam(body)");
@@ -154,6 +157,8 @@ static sam_status settle(parser *self) {
     out->content_rowid = self->values[CONTENT_ROWID];
     self->values[CONTENT] = self->values[CONTENT_ROWID] = NULL;
     out->autosync = autosync || !out->content;
+    out->compact = compact;
+    out->segment_size_given = self->values[SEGMENT_SIZE];
     out->segment_size = (uint32_t)segment_size;
     return SAM_OK;
 }

@@ -13,7 +13,9 @@ typedef struct {
     char *content_rowid; /* NULL for the rowid */
     unsigned folding;    /* SAM_FOLD_* */
     bool autosync;       /* always, for its own text */
+    bool compact;
     uint32_t segment_size;
+    bool segment_size_given;
 } sam_options;
 
 /* The caller frees `out`, even after a failure. */

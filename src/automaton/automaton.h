@@ -50,7 +50,7 @@ typedef struct {
     /* Follows a transition, or returns false and leaves `state` as it was. */
     bool (*step)(sam_automaton *, sam_state *state, uint32_t symbol);
     /* Follows the link of any state but the start. Returns the length of the longest string there.
-     */
+     * A stored automaton may lack it; search/matching.h works either way. */
     uint32_t (*link)(sam_automaton *, sam_state *state);
     /* Appends the state's transitions, in no order. */
     sam_status (*transitions)(sam_automaton *, sam_state state, sam_transitions *out);

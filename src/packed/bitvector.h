@@ -41,7 +41,11 @@ static inline uint32_t sam_bitvector_rank(const sam_image *image, uint32_t base,
                           index, image->popcount);
 }
 
-/* The same, of a sealed vector that is not in an image yet. */
+static inline bool sam_bitvector_bit(const sam_image *image, uint32_t base, uint32_t index) {
+    return sam_image_word(image, base + sam_bitvector_word(index)) >> index % SAM_WORD_BITS & 1;
+}
+
+/* The rank in a sealed vector that is not in an image yet. */
 static inline uint32_t sam_bitvector_rank_in(const sam_words *words, uint32_t index,
                                              bool popcount) {
     uint32_t word = index / SAM_WORD_BITS;

@@ -1,6 +1,6 @@
 #include "packed/census.h"
 
-#include "packed/shared.h"
+#include "sorted/shared.h"
 
 sam_status sam_census_begin(sam_env *env, sam_census *census, uint32_t alphabet_size,
                             sam_list_writer *lists) {

@@ -27,7 +27,7 @@ typedef struct {
 sam_status sam_census_begin(sam_env *env, sam_census *census, uint32_t alphabet_size,
                             sam_list_writer *lists);
 
-/* `shared` is as in packed/shared.h, and `next` the rank of the symbol after each prefix. */
+/* `shared` is as in sorted/shared.h, and `next` the rank of the symbol after each prefix. */
 sam_status sam_census_add(sam_env *env, sam_census *census, const uint32_t *shared,
                           const uint32_t *next, uint32_t count);
 sam_status sam_census_end(sam_env *env, sam_census *census);

@@ -5,8 +5,10 @@
 #ifndef SAM_PACKED_LAYOUT_H
 #define SAM_PACKED_LAYOUT_H
 
+#include "base/bits.h"
+
 enum {
-    SAM_FIELD_PREFIXES,
+    SAM_FIELD_PREFIXES, /* with the shape in its upper half */
     SAM_FIELD_VALUES,
     SAM_FIELD_PLACES,
     SAM_FIELD_OTHER_CODES,
@@ -23,17 +25,33 @@ typedef enum {
     SAM_SECTION_CODES, /* these three: packed/wavelet.h */
     SAM_SECTION_NODES,
     SAM_SECTION_DIGITS,
-    SAM_SECTION_SAMPLED, /* bit vector in prefix order: the place is the last of its four */
-    SAM_SECTION_SAMPLES, /* fields: those places, divided by four */
-    SAM_SECTION_ENDS,    /* bit vector by place divided by four: a value ends here */
+    SAM_SECTION_SAMPLED, /* bit vector in prefix order: the place is the last of its stride */
+    SAM_SECTION_SAMPLES, /* fields: those places, divided by the stride */
+    SAM_SECTION_ENDS,    /* bit vector by place divided by the grain: a value ends here */
     SAM_SECTION_STARTS,  /* numbers: each value's first place, then the number of places */
     SAM_SECTION_LOW_IDS, /* numbers: each value's id less the first, in two halves */
     SAM_SECTION_HIGH_IDS,
     SAM_SECTION_KINDS,  /* numbers: each value's column, with its flags 16 bits up */
-    SAM_SECTION_SHARED, /* these two: packed/lengths.h */
+    SAM_SECTION_SHARED, /* these two in format 1: packed/lengths.h */
     SAM_SECTION_SHARED_TREE,
     SAM_SECTION_LISTS, /* packed/lists.h */
-    SAM_SECTION_COUNT
+    SAM_SECTION_COUNT,
+    SAM_SECTION_SPANS = SAM_SECTION_SHARED /* instead, in format 2: packed/digit_pages.h */
 } sam_section;
+
+/* An image's parameters. Format 2 stores a byte for each, in this order from the low end. Format 1
+ * has zeros there, and means SAM_FORMAT_1_SHAPE. */
+typedef struct {
+    uint8_t format;
+    uint8_t radix;       /* the base of the wavelet's digits */
+    uint8_t stride_bits; /* one place in 2 to this power is stored */
+    uint8_t grain_bits;  /* each value is padded in front to a multiple of 2 to this, no smaller */
+} sam_shape;
+
+#define SAM_FORMAT_1_SHAPE ((sam_shape){1, 8, 2, 2})
+
+static inline uint32_t sam_sample_width(sam_shape shape, uint32_t places) {
+    return sam_bit_width((places - 1) >> shape.stride_bits | 1);
+}
 
 #endif

@@ -1,4 +1,4 @@
-/* Ready lists of the values that hold the commonest strings of three symbols or more.
+/* Ready lists of the values that hold the commonest strings.
  *
  * Common patterns are asked for most and have the most occurrences, and short ones also branch the
  * most, so finding their values by stepping costs far more than for any others. A small budget of
@@ -16,6 +16,7 @@
 
 #include "automaton/automaton.h"
 #include "packed/image.h"
+#include "sorted/symbols.h"
 
 typedef struct {
     uint32_t start, size, value_count;
@@ -66,16 +67,27 @@ typedef struct {
     uint32_t start, size;
 } sam_listed_state;
 
+/* Which states may have a list. Those whose strings all have over three symbols are called long. */
+typedef struct {
+    uint32_t shortest, longest; /* the state must have a string of such a length */
+    uint32_t long_discount;     /* how many times commoner a long one must be to rank the same */
+    uint32_t rarest_long;       /* a long one must have a place in every so many */
+    uint32_t max_long;          /* how many long ones are considered */
+    bool words;      /* a state that is a common word ranks high, since people look for words */
+    uint32_t passes; /* over the prefixes, that making all the lists may cost */
+} sam_list_policy;
+
 /* Starts zeroed. The caller releases `states`. */
 typedef struct {
     SAM_VECTOR(sam_listed_state) states;
     uint32_t long_states;
     uint32_t least_count; /* of the states listed */
     /* Set by the caller: */
-    const uint32_t *order;
-    uint32_t prefix_count;
-    const sam_words *ends;
-    uint32_t value_count;
+    sam_list_policy policy;
+    uint32_t prefix_count, value_count;
+    const sam_dense_text *text;
+    const uint32_t *order;  /* its places in prefix order */
+    const uint32_t *values; /* of each prefix, in prefix order; needed only to write */
 } sam_list_writer;
 
 enum { SAM_MIN_LISTED_COUNT = 128 };

@@ -1,40 +1,62 @@
 #include "base/sort.h"
-#include "packed/bitvector.h"
 #include "packed/lists.h"
-#include "packed/symbols.h"
+#include "text/words.h"
 
-/* Strings longer than short branch less, so they must be several times commoner to rank the same.
- */
-enum { SHORT_LENGTH = 3, LONG_DISCOUNT = 5 };
+enum { SHORT_LENGTH = 3, SHARING_REACH = 64, LONGEST_WORD = 24, WORD_PREMIUM = 8 };
 
-/* Only so many long states are considered, each with a place in every so many. */
-enum { MAX_LONG_STATES = 4096, RAREST_LONG_STATE = 1024 };
+static bool joins_word(const sam_dense_text *text, size_t place) {
+    uint32_t rank = sam_symbol_at(text->symbols.entries, text->symbols.width, place);
+    return rank != 0 && sam_joins_word(text->alphabet[rank]);
+}
 
-enum { SHARING_REACH = 64 };
+/* Whether a whole word of `shortest` to `longest` symbols ends at a fair share of the places. A few
+ * of them are enough to tell. */
+static bool is_word(const sam_list_writer *writer, sam_state range, uint32_t shortest,
+                    uint32_t longest) {
+    enum { TRIES = 6 };
+    const sam_dense_text *text = writer->text;
+    uint32_t gap = (range.high - range.low) / TRIES;
+    longest = SAM_MIN(longest, LONGEST_WORD);
+    for (uint32_t i = 0; i < TRIES && shortest <= longest; i++) {
+        uint32_t place = writer->order[range.low + gap / 2 + i * gap];
+        uint32_t length = 0;
+        while (length <= longest && joins_word(text, place - length))
+            length++;
+        if (length + 1 < shortest)
+            return false; /* all of the state's strings have that edge inside them */
+        if (length >= shortest && length <= longest && !joins_word(text, (size_t)place + 1))
+            return true;
+    }
+    return false;
+}
 
 sam_status sam_lists_offer(sam_env *env, sam_list_writer *writer, sam_state range,
                            uint32_t shortest, uint32_t longest) {
-    uint32_t count = range.high - range.low;
-    bool is_long = shortest > SHORT_LENGTH;
-    if (longest < SHORT_LENGTH || (is_long && (count < writer->prefix_count / RAREST_LONG_STATE ||
-                                               writer->long_states == MAX_LONG_STATES)))
+    const sam_list_policy *policy = &writer->policy;
+    int64_t worth = range.high - range.low;
+    if (longest < policy->shortest || shortest > policy->longest)
         return SAM_OK;
-    writer->long_states += is_long;
-    sam_listed_state state = {.key = -(int64_t)(is_long ? count / LONG_DISCOUNT : count),
-                              .range = range};
-    return SAM_PUSH(env, &writer->states, state);
+    if (policy->words && is_word(writer, range, SAM_MAX(shortest, policy->shortest), longest)) {
+        worth *= WORD_PREMIUM;
+    } else if (shortest > SHORT_LENGTH) {
+        if (worth < writer->prefix_count / policy->rarest_long ||
+            writer->long_states == policy->max_long)
+            return SAM_OK;
+        writer->long_states++;
+        worth /= policy->long_discount;
+    }
+    return SAM_PUSH(env, &writer->states, ((sam_listed_state){.key = -worth, .range = range}));
 }
 
 /* Marks the state's values in a clear bitmap, and returns how many they are. */
 static uint32_t mark_values(const sam_env *env, const sam_list_writer *writer, sam_state range,
                             uint64_t *marks) {
+    const uint32_t *values = writer->values;
     uint32_t size = 0;
-    for (uint32_t i = range.low; i < range.high; i++) {
-        uint32_t value = sam_bitvector_rank_in(writer->ends, writer->order[i] / SAM_SAMPLE_RATE,
-                                               env->cpu & SAM_CPU_POPCOUNT);
-        size += !sam_bit(marks, value);
-        sam_set_bit(marks, value);
-    }
+    for (uint32_t i = range.low; i < range.high; i++)
+        sam_set_bit(marks, values[i]);
+    for (size_t word = 0; word < sam_bitmap_words(writer->value_count); word++)
+        size += sam_popcount(marks[word], env->cpu & SAM_CPU_POPCOUNT);
     return size;
 }
 
@@ -83,7 +105,7 @@ static sam_status append_lists(sam_env *env, sam_list_writer *writer, size_t bud
         sam_listed_state *state = &writer->states.items[taken];
         uint32_t count = state->range.high - state->range.low;
         work += count + sam_bitmap_words(writer->value_count) / 16;
-        if (work > 2 * (uint64_t)writer->prefix_count)
+        if (work > writer->policy.passes * (uint64_t)writer->prefix_count)
             break; /* the build must stay linear, however many states are common */
         SAM_TRY(sam_tick(env, count));
         writer->least_count = SAM_MIN(writer->least_count, count);

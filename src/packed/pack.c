@@ -5,18 +5,30 @@
 #include "packed/layout.h"
 #include "packed/lengths.h"
 #include "packed/lists.h"
-#include "packed/prefix_sort.h"
-#include "packed/shared.h"
 #include "packed/wavelet.h"
+#include "sorted/prefix_sort.h"
+#include "sorted/shared.h"
 
 enum { AHEAD = 64 };
+
+/* With short strides, a string under three symbols meets the lists of three on its way, and a long
+ * one branches little. With long strides every common string is dear. */
+static const sam_list_policy list_policies[] = {
+    [SAM_PACK_FORMAT_1] = {3, UINT32_MAX, 5, 1024, 4096, false, 2},
+    [SAM_PACK_DEFAULT] = {3, UINT32_MAX, 5, 1024, 4096, true, 2},
+    [SAM_PACK_COMPACT] = {1, 10, 1, 16384, 65536, false, 10}};
 
 typedef struct {
     sam_env *env;
     const sam_texts *texts;
+    sam_packing packing;
+    sam_shape shape;
     uint32_t prefix_count;
     sam_sorted_text sorted;
     uint32_t *shared; /* by place */
+    /* The image pads values to its own grain, so its places may differ from the sorted text's. */
+    uint32_t *starts;    /* each value's first place in the image, then the number of places */
+    sam_words text_ends; /* as the section of ends, for the sorted text */
     sam_wavelet_writer wavelet;
     sam_census census;
     sam_list_writer lists;
@@ -25,7 +37,7 @@ typedef struct {
 } packer;
 
 uint64_t sam_pack_memory(const sam_totals *totals) {
-    return 13 * (totals->symbols + SAM_SAMPLE_RATE * totals->values);
+    return 13 * (totals->symbols + SAM_TEXT_GRAIN * totals->values);
 }
 
 static sam_status sort_prefixes(packer *self) {
@@ -55,17 +67,42 @@ SAM_SPECIALIZED void gather_next(const packer *self, uint32_t first, uint32_t co
     }
 }
 
+static uint32_t image_places(const packer *self) {
+    return self->starts[self->texts->values.count];
+}
+
+static inline uint32_t value_at(const packer *self, uint32_t place) {
+    return sam_bitvector_rank_in(&self->text_ends, place / SAM_TEXT_GRAIN,
+                                 self->env->cpu & SAM_CPU_POPCOUNT);
+}
+
+static uint32_t image_place(const packer *self, uint32_t place) {
+    if (1U << self->shape.grain_bits == SAM_TEXT_GRAIN)
+        return place;
+    uint32_t value = value_at(self, place);
+    return place - self->sorted.text.starts[value] + self->starts[value];
+}
+
+/* Both pad a value in front, so a place that ends a stride of the image ends a grain of the text.
+ */
 static void add_samples(packer *self, uint32_t first, uint32_t count, uint32_t *sample_count) {
     const uint32_t *order = self->sorted.order + first;
-    uint32_t width = sam_sample_width(self->sorted.text.symbols.count);
+    uint32_t width = sam_sample_width(self->shape, image_places(self));
+    uint64_t candidates = 0;
+    uint32_t places[SAM_BLOCK];
     uint64_t sampled = 0;
     for (uint32_t i = 0; i < count; i++)
-        sampled |= (uint64_t)(order[i] % SAM_SAMPLE_RATE == SAM_SAMPLE_RATE - 1) << i;
+        candidates |= (uint64_t)(order[i] % SAM_TEXT_GRAIN == SAM_TEXT_GRAIN - 1) << i;
+    for (; candidates; candidates &= candidates - 1) {
+        uint32_t i = sam_lowest_bit(candidates);
+        places[i] = image_place(self, order[i]);
+        sampled |= (uint64_t)((~places[i] & sam_low_bits(self->shape.stride_bits)) == 0) << i;
+    }
     for (; sampled; sampled &= sampled - 1) {
         uint32_t i = sam_lowest_bit(sampled);
         sam_bitvector_set(&self->sections[SAM_SECTION_SAMPLED], first + i);
         sam_put_field(self->sections[SAM_SECTION_SAMPLES].items, (*sample_count)++, width,
-                      order[i] / SAM_SAMPLE_RATE);
+                      places[i] >> self->shape.stride_bits);
     }
 }
 
@@ -78,6 +115,8 @@ static sam_status add_shared(sam_env *env, packer *self, uint32_t first, uint32_
         shared[i] = self->shared[order[i]];
     }
     SAM_TRY(sam_census_add(env, &self->census, shared, next, count));
+    if (self->packing != SAM_PACK_FORMAT_1)
+        return SAM_OK;
     for (uint32_t i = 0; i < count; i++)
         shared[i] &= SAM_SHARED_LENGTH;
     return sam_lengths_add_block(env, &self->sections[SAM_SECTION_SHARED], first / SAM_BLOCK,
@@ -106,33 +145,80 @@ static sam_status add_blocks(sam_env *env, void *context, uint32_t half) {
     return sam_wavelet_seal(env, &self->wavelet);
 }
 
+static size_t sample_words(const packer *self) {
+    uint64_t samples = 0;
+    for (size_t value = 0; value < self->texts->values.count; value++)
+        samples += (self->texts->values.items[value].label.length >> self->shape.stride_bits) + 1;
+    return (size_t)(samples * sam_sample_width(self->shape, image_places(self)) / 64 + 2);
+}
+
 /* The sections that follow the prefix order. */
 static sam_status write_prefixes(packer *self) {
     sam_env *env = self->env;
     sam_words *sections = self->sections;
-    sam_symbols symbols = self->sorted.text.symbols;
-    uint64_t sample_bits =
-        (uint64_t)(symbols.count / SAM_SAMPLE_RATE) * sam_sample_width(symbols.count);
+    bool linked = self->packing == SAM_PACK_FORMAT_1;
     self->wavelet = (sam_wavelet_writer){.codes = &sections[SAM_SECTION_CODES],
                                          .nodes = &sections[SAM_SECTION_NODES],
-                                         .digits = &sections[SAM_SECTION_DIGITS]};
+                                         .digits = &sections[SAM_SECTION_DIGITS],
+                                         .spans = linked ? NULL : &sections[SAM_SECTION_SPANS]};
     SAM_TRY(sam_wavelet_begin(env, &self->wavelet, &self->sorted.text));
-    self->lists = (sam_list_writer){.order = self->sorted.order,
+    self->shape.radix = (uint8_t)self->wavelet.radix;
+    self->lists = (sam_list_writer){.policy = list_policies[self->packing],
+                                    .text = &self->sorted.text,
+                                    .order = self->sorted.order,
                                     .prefix_count = self->prefix_count,
-                                    .ends = &sections[SAM_SECTION_ENDS],
                                     .value_count = (uint32_t)self->texts->values.count};
-    SAM_TRY(sam_census_begin(env, &self->census, symbols.alphabet_size, &self->lists));
+    SAM_TRY(sam_census_begin(env, &self->census, self->sorted.text.symbols.alphabet_size,
+                             &self->lists));
     SAM_TRY(sam_bitvector_begin(env, &sections[SAM_SECTION_SAMPLED], self->prefix_count));
-    SAM_TRY(sam_words_extend(env, &sections[SAM_SECTION_SAMPLES], (size_t)(sample_bits / 64 + 2)));
-    SAM_TRY(sam_lengths_begin(env, &sections[SAM_SECTION_SHARED], self->prefix_count));
+    SAM_TRY(sam_words_extend(env, &sections[SAM_SECTION_SAMPLES], sample_words(self)));
+    if (linked)
+        SAM_TRY(sam_lengths_begin(env, &sections[SAM_SECTION_SHARED], self->prefix_count));
     SAM_TRY(sam_run_halves(env, self->prefix_count, add_blocks, self));
-    return sam_lengths_write_tree(env, &sections[SAM_SECTION_SHARED], self->prefix_count,
-                                  &sections[SAM_SECTION_SHARED_TREE]);
+    return linked ? sam_lengths_write_tree(env, &sections[SAM_SECTION_SHARED], self->prefix_count,
+                                           &sections[SAM_SECTION_SHARED_TREE])
+                  : SAM_OK;
+}
+
+/* A coarse grain makes the ends few enough to stay in the processor's cache, and on few pages. Up
+ * to half the mean length, it adds about a quarter to the places. */
+static sam_shape choose_shape(const packer *self) {
+    if (self->packing == SAM_PACK_FORMAT_1)
+        return SAM_FORMAT_1_SHAPE;
+    uint32_t stride_bits = self->packing == SAM_PACK_COMPACT ? 4 : 2;
+    uint32_t grain_bits =
+        sam_bit_width(self->prefix_count / SAM_MAX(self->texts->values.count, 1) / 4);
+    return (sam_shape){.format = 2,
+                       .stride_bits = (uint8_t)stride_bits,
+                       .grain_bits = (uint8_t)SAM_MAX(stride_bits, grain_bits)};
+}
+
+static sam_status write_ends(packer *self, const uint32_t *starts, uint32_t grain,
+                             sam_words *ends) {
+    size_t count = self->texts->values.count;
+    SAM_TRY(sam_bitvector_begin(self->env, ends, starts[count] / grain));
+    for (size_t value = 0; value < count; value++)
+        sam_bitvector_set(ends, starts[value + 1] / grain - 1);
+    sam_bitvector_seal(self->env, ends);
+    return SAM_OK;
+}
+
+static sam_status lay_out(packer *self) {
+    size_t count = self->texts->values.count;
+    self->shape = choose_shape(self);
+    self->starts = sam_allocate(self->env, count + 1, sizeof *self->starts);
+    if (!self->starts)
+        return SAM_NOMEM;
+    uint32_t grain = 1U << self->shape.grain_bits;
+    if (sam_lay_out_values(self->texts, grain, self->starts) > UINT32_MAX)
+        return SAM_NOMEM;
+    SAM_TRY(write_ends(self, self->sorted.text.starts, SAM_TEXT_GRAIN, &self->text_ends));
+    return write_ends(self, self->starts, grain, &self->sections[SAM_SECTION_ENDS]);
 }
 
 static uint32_t label_number(const packer *self, sam_section section, uint32_t value) {
     if (section == SAM_SECTION_STARTS)
-        return self->sorted.text.starts[value];
+        return self->starts[value];
     const sam_label *label = &self->texts->values.items[value].label;
     if (section == SAM_SECTION_KINDS)
         return (uint32_t)label->flags << 16 | label->column;
@@ -155,18 +241,13 @@ static sam_status write_label_numbers(packer *self, sam_section section, uint32_
 
 static sam_status write_labels(packer *self) {
     const sam_value *values = self->texts->values.items;
-    const uint32_t *starts = self->sorted.text.starts;
     uint32_t count = (uint32_t)self->texts->values.count;
     uint64_t first_id = count ? (uint64_t)values[0].label.id : 0;
-    sam_words *ends = &self->sections[SAM_SECTION_ENDS];
     bool plain = true;
-    SAM_TRY(sam_bitvector_begin(self->env, ends, starts[count] / SAM_SAMPLE_RATE));
     for (uint32_t value = 0; value < count; value++) {
         const sam_label *label = &values[value].label;
         plain &= (uint64_t)label->id == first_id + value && !label->column && !label->flags;
-        sam_bitvector_set(ends, starts[value + 1] / SAM_SAMPLE_RATE - 1);
     }
-    sam_bitvector_seal(self->env, ends);
     self->fields[SAM_FIELD_FIRST_ID] = first_id;
     self->fields[SAM_FIELD_PLAIN] = plain;
     SAM_TRY(write_label_numbers(self, SAM_SECTION_STARTS, count + 1));
@@ -176,17 +257,35 @@ static sam_status write_labels(packer *self) {
     return SAM_OK;
 }
 
-/* The words that lists may take: a share of the digits, since deeper codes make stepping dearer;
- * more for each value, since more values make lists longer; and more where the text itself takes
- * several bytes a symbol. About a twentieth of the image for English. */
+/* A compact image gives lists what the other sections leave of the text's size, within limits. */
+static size_t compact_list_budget(const packer *self) {
+    size_t left = (self->texts->bytes.count - self->texts->values.count) / 8 * 19 / 20;
+    for (size_t i = 0; i < SAM_SECTION_COUNT; i++)
+        left -= SAM_MIN(left, self->sections[i].count);
+    return SAM_MAX(self->prefix_count / 1024, SAM_MIN(left, self->prefix_count / 96));
+}
+
+/* The words that lists may take. There are more for each value, since more values make lists
+ * longer, and more where the text itself takes several bytes a symbol. */
 static size_t list_budget(const packer *self) {
+    size_t values = self->texts->values.count;
     size_t wide_bytes = self->texts->bytes.count - self->prefix_count;
-    return self->sections[SAM_SECTION_DIGITS].count / 9 + self->texts->values.count * 7 / 16 +
-           wide_bytes / 40;
+    if (self->packing == SAM_PACK_COMPACT)
+        return compact_list_budget(self);
+    if (self->packing == SAM_PACK_DEFAULT)
+        return self->prefix_count / 22 + values / 8 + wide_bytes / 64;
+    return self->sections[SAM_SECTION_DIGITS].count / 9 + values * 7 / 16 + wide_bytes / 40;
 }
 
 static sam_status write_lists(packer *self) {
     sam_list_writer *lists = &self->lists;
+    uint32_t *values = self->shared; /* which has served */
+    for (uint32_t i = 0; lists->states.count > 0 && i < self->prefix_count; i++) {
+        if (i % SAM_BATCH == 0)
+            SAM_TRY(sam_tick(self->env, SAM_BATCH));
+        values[i] = value_at(self, self->sorted.order[i]);
+    }
+    lists->values = values;
     SAM_TRY(
         sam_lists_write(self->env, lists, list_budget(self), &self->sections[SAM_SECTION_LISTS]));
     self->fields[SAM_FIELD_LISTS] = lists->states.count;
@@ -220,14 +319,22 @@ static sam_status assemble(packer *self, sam_words *image) {
     return SAM_OK;
 }
 
+static uint64_t stored_shape(sam_shape shape) {
+    if (shape.format == 1)
+        return 0;
+    return shape.format | (uint64_t)shape.radix << 8 | (uint64_t)shape.stride_bits << 16 |
+           (uint64_t)shape.grain_bits << 24;
+}
+
 static sam_status write_sections(packer *self) {
     SAM_TRY(sort_prefixes(self));
+    SAM_TRY(lay_out(self));
     SAM_TRY(write_prefixes(self));
     SAM_TRY(write_labels(self));
     SAM_TRY(write_lists(self));
-    self->fields[SAM_FIELD_PREFIXES] = self->prefix_count;
+    self->fields[SAM_FIELD_PREFIXES] = stored_shape(self->shape) << 32 | self->prefix_count;
     self->fields[SAM_FIELD_VALUES] = self->texts->values.count;
-    self->fields[SAM_FIELD_PLACES] = self->sorted.text.symbols.count;
+    self->fields[SAM_FIELD_PLACES] = image_places(self);
     self->fields[SAM_FIELD_OTHER_CODES] =
         (self->sections[SAM_SECTION_CODES].count - SAM_ASCII_CODES) / 2;
     self->fields[SAM_FIELD_STATES] = self->census.states;
@@ -235,10 +342,14 @@ static sam_status write_sections(packer *self) {
     return SAM_OK;
 }
 
-sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_words *image, sam_sorted_text *kept) {
-    packer self = {.env = env, .texts = texts, .prefix_count = sam_texts_places(texts)};
+sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_packing packing, sam_words *image,
+                    sam_sorted_text *kept) {
+    packer self = {
+        .env = env, .texts = texts, .packing = packing, .prefix_count = sam_texts_places(texts)};
     sam_status status = write_sections(&self);
     sam_release(env, self.shared);
+    sam_release(env, self.starts);
+    sam_release(env, self.text_ends.items);
     sam_wavelet_writer_free(env, &self.wavelet);
     sam_census_free(env, &self.census);
     sam_release(env, self.lists.states.items);

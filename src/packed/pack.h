@@ -3,7 +3,7 @@
 #ifndef SAM_PACKED_PACK_H
 #define SAM_PACKED_PACK_H
 
-#include "packed/symbols.h"
+#include "sorted/symbols.h"
 
 /* What a build knows and an image leaves out. */
 typedef struct {
@@ -12,16 +12,19 @@ typedef struct {
     const uint32_t *order; /* the places in prefix order, within `block` */
 } sam_sorted_text;
 
+typedef enum {
+    SAM_PACK_FORMAT_1, /* the quickest to build, and the only one with links */
+    SAM_PACK_DEFAULT,
+    SAM_PACK_COMPACT
+} sam_packing;
+
 /* Writes the image to empty `image`. With `kept` it hands over the sorted text. The caller frees
  * both, even after a failure. */
-sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_words *image, sam_sorted_text *kept);
+sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_packing packing, sam_words *image,
+                    sam_sorted_text *kept);
 void sam_sorted_text_free(sam_env *env, sam_sorted_text *sorted);
 
 /* About the most memory that packing takes at once, beyond the collection itself. */
 uint64_t sam_pack_memory(const sam_totals *totals);
-
-static inline uint32_t sam_sample_width(uint32_t places) {
-    return sam_bit_width((places - 1) / SAM_SAMPLE_RATE | 1);
-}
 
 #endif

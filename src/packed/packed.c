@@ -5,7 +5,7 @@
 #include "packed/lengths.h"
 #include "packed/lists.h"
 #include "packed/pack.h"
-#include "packed/wavelet.h"
+#include "packed/places.h"
 
 /* Up to here the lengths fit the processor's caches unpacked, and links are then twice as quick. */
 enum { MAX_UNPACKED_LENGTHS = 1 << 22 };
@@ -15,12 +15,14 @@ enum { READER_BYTES = 936 };
 
 typedef struct {
     sam_automaton base;
+    sam_form form;
     sam_image image;
     sam_wavelet wavelet;
     sam_lengths shared;
     sam_lists lists;
+    sam_places places;
+    sam_shape shape;
     uint32_t sections[SAM_SECTION_COUNT];
-    uint32_t sample_width;
     uint64_t first_id;
     /* Only when built in memory: */
     sam_words words;
@@ -35,7 +37,12 @@ static sam_status prepare(sam_automaton *automaton) {
 
 static bool step(sam_automaton *automaton, sam_state *state, uint32_t symbol) {
     packed *self = (packed *)automaton;
-    return sam_wavelet_step(&self->image, &self->wavelet, state, symbol);
+    sam_state from = *state;
+    if (!sam_wavelet_step(&self->image, &self->wavelet, state, symbol))
+        return false;
+    if (self->wavelet.paged)
+        sam_places_note_step(&self->places, from, symbol, *state);
+    return true;
 }
 
 static uint32_t number_at(const packed *self, sam_section section, uint32_t index) {
@@ -68,111 +75,9 @@ static uint32_t count(sam_automaton *automaton, sam_state state) {
     return state.high - state.low;
 }
 
-enum { GROUP = 64 };
-
-typedef struct {
-    packed *self;
-    const sam_place_visitor *visitor;
-    sam_transitions ranges; /* those `depth` steps on, then those one further */
-    uint32_t depth;
-    uint32_t filled;
-    uint32_t batch[SAM_BATCH];
-} collector;
-
-static sam_status flush(collector *found) {
-    uint32_t filled = found->filled;
-    found->filled = 0;
-    SAM_TRY(found->self->base.fault);
-    SAM_TRY(sam_tick(found->self->base.env, filled));
-    return found->visitor->places(found->visitor->context, found->batch, filled);
-}
-
-static sam_status collect_samples(collector *found, uint32_t first, uint32_t left) {
-    const packed *self = found->self;
-    while (left > 0) {
-        uint32_t taken = SAM_MIN(left, SAM_BATCH - found->filled);
-        uint32_t *out = found->batch + found->filled;
-        uint32_t back = SAM_SAMPLE_RATE - 1 - found->depth;
-        sam_image_fields(&self->image, self->sections[SAM_SECTION_SAMPLES], first,
-                         self->sample_width, taken, out);
-        for (uint32_t i = 0; i < taken; i++)
-            out[i] = out[i] * SAM_SAMPLE_RATE + back;
-        first += taken;
-        left -= taken;
-        found->filled += taken;
-        if (found->filled == SAM_BATCH)
-            SAM_TRY(flush(found));
-    }
-    return SAM_OK;
-}
-
-/* Takes a group of ranges through each stage in turn, so that their waits for memory overlap. */
-static sam_status collect_group(collector *found, const sam_transition *group, size_t count) {
-    packed *self = found->self;
-    const sam_image *image = &self->image;
-    uint32_t sampled = self->sections[SAM_SECTION_SAMPLED];
-    sam_state samples[GROUP];
-    sam_state unfinished[GROUP];
-    size_t with_samples = 0;
-    size_t going_on = 0;
-    SAM_TRY(sam_tick(self->base.env, count));
-    for (size_t i = 0; i < count; i++)
-        sam_image_prefetch(image, sampled + sam_bitvector_word(group[i].target.low));
-    for (size_t i = 0; i < count; i++) {
-        sam_state range = group[i].target;
-        sam_list list;
-        if (found->visitor->values && sam_lists_find(image, &self->lists, range, &list)) {
-            SAM_TRY(sam_list_visit(self->base.env, image, list, found->visitor));
-            continue;
-        }
-        sam_state run = {sam_bitvector_rank(image, sampled, range.low),
-                         sam_bitvector_rank(image, sampled, range.high)};
-        if (run.high - run.low > range.high - range.low)
-            return SAM_CORRUPT;
-
-        if (run.high != run.low)
-            samples[with_samples++] = run;
-        unfinished[going_on] = range;
-        going_on += run.high - run.low < range.high - range.low;
-    }
-    for (size_t i = 0; i < with_samples; i++)
-        sam_image_prefetch(image,
-                           self->sections[SAM_SECTION_SAMPLES] +
-                               (uint32_t)((uint64_t)samples[i].low * self->sample_width / 64));
-    if (found->depth == 0 && going_on > 0) /* room for most listings, so that few must be copied */
-        SAM_TRY(
-            SAM_RESERVE(self->base.env, &found->ranges,
-                        SAM_MIN(2 * (unfinished[0].high - unfinished[0].low) + SAM_RADIX, 4096)));
-    if (found->depth < SAM_SAMPLE_RATE - 1 && !found->visitor->only_ends)
-        SAM_TRY(sam_wavelet_successors(self->base.env, image, &self->wavelet, unfinished, going_on,
-                                       &found->ranges));
-    for (size_t i = 0; i < with_samples; i++)
-        SAM_TRY(collect_samples(found, samples[i].low, samples[i].high - samples[i].low));
-    return SAM_OK;
-}
-
-/* Of any four places in a row exactly one is sampled, and so is a value's last. Going three steps
- * on therefore meets each occurrence once, a whole range at a time. */
-static sam_status collect(collector *found, sam_state state) {
-    SAM_TRY(collect_group(found, &(sam_transition){0, state}, 1));
-    for (size_t next = 0; next < found->ranges.count;) {
-        found->depth++;
-        for (size_t end = found->ranges.count; next < end; next = SAM_MIN(next + GROUP, end))
-            SAM_TRY(collect_group(found, found->ranges.items + next, SAM_MIN(end - next, GROUP)));
-    }
-    return flush(found);
-}
-
 static sam_status places(sam_automaton *automaton, sam_state state,
                          const sam_place_visitor *visitor) {
-    collector found;
-    found.self = (packed *)automaton;
-    found.visitor = visitor;
-    found.ranges = (sam_transitions){0};
-    found.depth = found.filled = 0;
-    sam_status status = collect(&found, state);
-    sam_release(automaton->env, found.ranges.items);
-    return status;
+    return sam_places_visit(automaton->env, &((packed *)automaton)->places, state, visitor);
 }
 
 static uint32_t listed(sam_automaton *automaton, sam_state state) {
@@ -195,9 +100,10 @@ static void values_at(sam_automaton *automaton, const uint32_t *at, size_t size,
     const packed *self = (packed *)automaton;
     sam_image image = self->image;
     uint32_t ends = self->sections[SAM_SECTION_ENDS];
+    uint32_t grain_bits = self->shape.grain_bits;
     uint32_t limit = automaton->value_count;
     for (size_t i = 0; i < size; i++) {
-        uint32_t value = sam_bitvector_rank(&image, ends, at[i] / SAM_SAMPLE_RATE);
+        uint32_t value = sam_bitvector_rank(&image, ends, at[i] >> grain_bits);
         if (value >= limit) {
             sam_image_reject(&self->image);
             value = 0;
@@ -223,7 +129,8 @@ static sam_label label_of(sam_automaton *automaton, uint32_t value) {
     sam_label label = name_of(automaton, value);
     uint32_t following = number_at(self, SAM_SECTION_STARTS, value + 1);
     label.start = number_at(self, SAM_SECTION_STARTS, value);
-    label.length = following - following % SAM_SAMPLE_RATE - 1 - label.start;
+    label.length =
+        (following >> self->shape.grain_bits << self->shape.grain_bits) - 1 - label.start;
     if (label.length >= automaton->prefix_count) {
         sam_image_reject(&self->image);
         label.length = 0;
@@ -273,28 +180,36 @@ static const sam_form packed_form = {.prepare = prepare,
                                      .bytes = bytes,
                                      .destroy = destroy};
 
+static bool read_shape(uint64_t stored, sam_shape *out) {
+    *out = stored ? (sam_shape){(uint8_t)stored, (uint8_t)(stored >> 8), (uint8_t)(stored >> 16),
+                                (uint8_t)(stored >> 24)}
+                  : SAM_FORMAT_1_SHAPE;
+    return !stored || (out->format == 2 && out->stride_bits <= SAM_MAX_STRIDE_BITS &&
+                       out->stride_bits <= out->grain_bits && out->grain_bits < 32);
+}
+
 static sam_status read_header(packed *self, sam_pages pages) {
     sam_automaton *base = &self->base;
     self->image = (sam_image){pages, &base->fault, base->env->cpu & SAM_CPU_POPCOUNT};
     const uint64_t *fields = sam_image_at(&self->image, 0);
     SAM_TRY(base->fault);
     uint64_t words = (uint64_t)pages.page_count * SAM_PAGE_WORDS;
+    base->prefix_count = (uint32_t)fields[SAM_FIELD_PREFIXES];
     /* No count may promise more work or memory than an image of this size could need. */
-    if (fields[SAM_FIELD_PREFIXES] > SAM_MIN(words * 16, INT32_MAX) ||
-        fields[SAM_FIELD_VALUES] > fields[SAM_FIELD_PREFIXES] ||
-        (fields[SAM_FIELD_VALUES] == 0 && fields[SAM_FIELD_PREFIXES] != 0))
+    if (base->prefix_count > SAM_MIN(words * 32, INT32_MAX) ||
+        fields[SAM_FIELD_VALUES] > base->prefix_count ||
+        (fields[SAM_FIELD_VALUES] == 0 && base->prefix_count != 0) ||
+        !read_shape(fields[SAM_FIELD_PREFIXES] >> 32, &self->shape))
         return SAM_CORRUPT;
     for (size_t i = 0; i < SAM_SECTION_COUNT; i++) {
         if (fields[SAM_FIELD_COUNT + i] > words || fields[SAM_FIELD_COUNT + i] % SAM_LINE_WORDS)
             return SAM_CORRUPT;
         self->sections[i] = (uint32_t)fields[SAM_FIELD_COUNT + i];
     }
-    base->prefix_count = (uint32_t)fields[SAM_FIELD_PREFIXES];
     base->value_count = (uint32_t)fields[SAM_FIELD_VALUES];
     base->state_count = fields[SAM_FIELD_STATES];
     base->transition_count = fields[SAM_FIELD_TRANSITIONS];
     base->start = (sam_state){0, base->prefix_count};
-    self->sample_width = sam_sample_width((uint32_t)fields[SAM_FIELD_PLACES]);
     self->first_id = fields[SAM_FIELD_FIRST_ID];
     base->consecutive = fields[SAM_FIELD_PLAIN];
     self->shared = (sam_lengths){.image = &self->image,
@@ -303,15 +218,34 @@ static sam_status read_header(packed *self, sam_pages pages) {
                                  .count = base->prefix_count};
     self->lists = (sam_lists){self->sections[SAM_SECTION_LISTS], (uint32_t)fields[SAM_FIELD_LISTS],
                               (uint32_t)fields[SAM_FIELD_LEAST_LISTED], base->value_count};
-    self->wavelet =
-        (sam_wavelet){self->sections[SAM_SECTION_CODES], self->sections[SAM_SECTION_NODES],
-                      self->sections[SAM_SECTION_DIGITS], (uint32_t)fields[SAM_FIELD_OTHER_CODES],
-                      base->prefix_count};
-    return SAM_OK;
+    self->wavelet = (sam_wavelet){.codes = self->sections[SAM_SECTION_CODES],
+                                  .nodes = self->sections[SAM_SECTION_NODES],
+                                  .digits = self->sections[SAM_SECTION_DIGITS],
+                                  .other_codes = (uint32_t)fields[SAM_FIELD_OTHER_CODES],
+                                  .length = base->prefix_count,
+                                  .paged = self->shape.format > 1};
+    self->places = (sam_places){
+        .image = &self->image,
+        .wavelet = &self->wavelet,
+        .lists = &self->lists,
+        .sampled = self->sections[SAM_SECTION_SAMPLED],
+        .samples = self->sections[SAM_SECTION_SAMPLES],
+        .sample_width = sam_sample_width(self->shape, (uint32_t)fields[SAM_FIELD_PLACES]),
+        .stride_bits = self->shape.stride_bits};
+    base->place_cost = sam_place_cost(&self->places);
+    if (!self->wavelet.paged)
+        return SAM_OK;
+    self->form.link = NULL;
+    self->wavelet.root_counts = self->wavelet.nodes;
+    self->wavelet.nodes += SAM_ROOT_COUNT_WORDS;
+    return sam_digit_pages_at(self->shape.radix, self->wavelet.digits,
+                              self->sections[SAM_SECTION_SPANS], &self->wavelet.pages)
+               ? SAM_OK
+               : SAM_CORRUPT;
 }
 
 static sam_status pack_in_memory(packed *self, const sam_texts *texts) {
-    SAM_TRY(sam_pack(self->base.env, texts, &self->words, &self->sorted));
+    SAM_TRY(sam_pack(self->base.env, texts, SAM_PACK_FORMAT_1, &self->words, &self->sorted));
     size_t pages = self->words.count / SAM_PAGE_WORDS;
     self->page_table = sam_allocate(self->base.env, pages, sizeof *self->page_table);
     if (!self->page_table)
@@ -335,10 +269,11 @@ static sam_status create(sam_env *env, const sam_texts *texts, sam_pages pages,
     packed *self = sam_allocate_zeroed(env, 1, sizeof *self);
     if (!self)
         return SAM_NOMEM;
-    self->base = (sam_automaton){.form = &packed_form,
+    self->form = packed_form;
+    self->base = (sam_automaton){.form = &self->form,
                                  .env = env,
                                  .ranged = true,
-                                 .place_cost = 1,
+
                                  .built_bytes = READER_BYTES};
     sam_status status = texts ? pack_in_memory(self, texts) : read_header(self, pages);
     if (status)
@@ -354,6 +289,10 @@ sam_status sam_packed_open(sam_env *env, sam_pages pages, sam_automaton **out) {
 
 sam_status sam_packed_build(sam_env *env, const sam_texts *texts, sam_automaton **out) {
     return create(env, texts, (sam_pages){0}, out);
+}
+
+uint32_t sam_packed_format(const sam_automaton *automaton) {
+    return ((const packed *)automaton)->shape.format;
 }
 
 sam_status sam_packed_spell(sam_automaton *automaton, uint32_t value, sam_prefix_visitor visit,

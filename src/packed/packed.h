@@ -1,9 +1,9 @@
-/* The packed form behind the common interface: about 2.5 bytes a symbol, and readable where it
- * lies.
+/* The packed form behind the common interface: one to three bytes a symbol, readable where it lies.
  *
  * A state is its range of the prefix order, so its count is the range's width. A transition is two
- * ranks (packed/wavelet.h). A link widens the range to the next shorter shared suffix. One place in
- * four is stored; the others are found by stepping up to three symbols on. */
+ * ranks (packed/wavelet.h). Only some places are stored, and the others are found by stepping to
+ * one of those (packed/places.h). A link widens the range to the next shorter shared suffix; format
+ * 2 leaves those lengths out, and so has no links. */
 #ifndef SAM_PACKED_PACKED_H
 #define SAM_PACKED_PACKED_H
 
@@ -15,6 +15,9 @@ sam_status sam_packed_open(sam_env *env, sam_pages pages, sam_automaton **out);
 
 /* Builds one in memory. The caller destroys it. */
 sam_status sam_packed_build(sam_env *env, const sam_texts *texts, sam_automaton **out);
+
+/* The stored format that a packed automaton has. */
+uint32_t sam_packed_format(const sam_automaton *automaton);
 
 typedef sam_status (*sam_prefix_visitor)(void *context, uint32_t index, uint32_t symbol);
 

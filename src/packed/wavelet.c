@@ -1,50 +1,26 @@
 #include "packed/wavelet.h"
 
-/* The half line that holds one index, and the counts that lead up to it. */
-typedef struct {
-    const uint64_t *chunk, *line, *planes;
-    uint64_t between; /* the positions between the index and the line's middle */
-    uint32_t negate;  /* all ones before the middle, where those are subtracted */
-} half_line;
+/* Each walk is written once, and compiled for both codings of the digits. */
+#define BY_CODING(wavelet, function, ...)                                                          \
+    ((wavelet)->paged ? function(__VA_ARGS__, true) : function(__VA_ARGS__, false))
 
-static inline half_line locate(const sam_image *image, const sam_wavelet *wavelet, uint32_t index) {
-    uint32_t line = index / SAM_LINE_DIGITS;
-    uint32_t within = (line % SAM_CHUNK_LINES + 1) * SAM_LINE_WORDS;
-    uint32_t second = index / 64 % 2;
-    half_line half;
-    half.chunk = sam_image_in(image, wavelet->digits / SAM_PAGE_WORDS + line / SAM_CHUNK_LINES,
-                              wavelet->digits % SAM_PAGE_WORDS);
-    /* Only a section shorter than a page starts inside one, and it does not leave it. */
-    half.line =
-        half.chunk + (wavelet->digits % SAM_PAGE_WORDS + within < SAM_PAGE_WORDS ? within : 0);
-    half.planes = half.line + 2 + (size_t)SAM_DIGIT_BITS * second;
-    half.between = sam_low_bits(index % 64) ^ ((uint64_t)second - 1);
-    half.negate = second - 1;
-    return half;
+/* A code and the bit above it fit in a word. */
+static inline uint32_t max_digits(bool paged) {
+    return 63 / sam_digit_bits(paged);
 }
 
-static inline uint32_t rank_in(const sam_image *image, const half_line *half, uint32_t digit) {
-    uint32_t near =
-        sam_popcount(sam_digit_mask(half->planes, digit) & half->between, image->popcount);
-    return (uint32_t)(half->chunk[digit / 2] >> digit % 2 * 32) +
-           (uint16_t)(half->line[digit / 4] >> digit % 4 * 16) +
-           ((near ^ half->negate) - half->negate);
-}
-
-static inline uint32_t digit_in(const half_line *half, uint32_t bit) {
-    return (uint32_t)((half->planes[0] >> bit & 1) | (half->planes[1] >> bit & 1) << 1 |
-                      (half->planes[2] >> bit & 1) << 2);
-}
-
-static inline uint32_t rank(const sam_image *image, const sam_wavelet *wavelet, uint32_t index,
-                            uint32_t digit) {
-    half_line half = locate(image, wavelet, index);
-    return rank_in(image, &half, digit);
+static inline uint32_t first_digit(uint64_t code, bool paged) {
+    return (uint32_t)(code & sam_low_bits(sam_digit_bits(paged)));
 }
 
 static inline uint64_t branch_of(const sam_image *image, const sam_wavelet *wavelet, uint32_t node,
-                                 uint32_t digit) {
-    return sam_image_word(image, wavelet->nodes + node * SAM_RADIX + digit);
+                                 uint32_t digit, bool paged) {
+    return sam_image_word(
+        image, wavelet->nodes + node * (paged ? wavelet->pages.radix : SAM_LINE_RADIX) + digit);
+}
+
+static inline sam_state shifted(sam_state ranks, uint64_t branch) {
+    return (sam_state){ranks.low + (uint32_t)branch, ranks.high + (uint32_t)branch};
 }
 
 static uint64_t code_of(const sam_image *image, const sam_wavelet *wavelet, uint32_t symbol) {
@@ -67,17 +43,26 @@ static inline bool is_range(const sam_image *image, const sam_wavelet *wavelet, 
     return false;
 }
 
-bool sam_wavelet_step(const sam_image *image, const sam_wavelet *wavelet, sam_state *range,
-                      uint32_t symbol) {
+/* Every search starts with the whole root, whose counts spare it two pages. */
+SAM_SPECIALIZED sam_state ranks_of(const sam_image *image, const sam_wavelet *wavelet,
+                                   sam_state range, uint32_t digit, bool paged) {
+    if (!paged)
+        return sam_lines_ranks(image, wavelet->digits, range, digit);
+    if (range.low == 0 && range.high == wavelet->length)
+        return (sam_state){0, sam_image_field(image, wavelet->root_counts, digit, 32)};
+    return sam_pages_ranks(image, &wavelet->pages, range, digit);
+}
+
+SAM_SPECIALIZED bool step(const sam_image *image, const sam_wavelet *wavelet, sam_state *range,
+                          uint32_t symbol, bool paged) {
     uint64_t code = code_of(image, wavelet, symbol);
     sam_state at = *range;
     if (code <= 1)
         return false;
-    for (uint32_t node = 0; code > 1; code >>= SAM_DIGIT_BITS) {
-        uint32_t digit = code % SAM_RADIX;
-        uint64_t branch = branch_of(image, wavelet, node, digit);
-        at.low = rank(image, wavelet, at.low, digit) + (uint32_t)branch;
-        at.high = rank(image, wavelet, at.high, digit) + (uint32_t)branch;
+    for (uint32_t node = 0; code > 1; code >>= sam_digit_bits(paged)) {
+        uint32_t digit = first_digit(code, paged);
+        uint64_t branch = branch_of(image, wavelet, node, digit, paged);
+        at = shifted(ranks_of(image, wavelet, at, digit, paged), branch);
         if (at.low == at.high)
             return false;
         node = (uint32_t)(branch >> 32);
@@ -88,13 +73,47 @@ bool sam_wavelet_step(const sam_image *image, const sam_wavelet *wavelet, sam_st
     return true;
 }
 
-uint32_t sam_wavelet_follow(const sam_image *image, const sam_wavelet *wavelet, uint32_t *index) {
+bool sam_wavelet_step(const sam_image *image, const sam_wavelet *wavelet, sam_state *range,
+                      uint32_t symbol) {
+    return BY_CODING(wavelet, step, image, wavelet, range, symbol);
+}
+
+void sam_wavelet_step_back(const sam_image *image, const sam_wavelet *wavelet, sam_state range,
+                           uint32_t symbol, uint32_t *indices, size_t count) {
+    struct {
+        sam_state range;
+        uint32_t digit, shift;
+    } path[11];
+    size_t depth = 0;
     uint32_t node = 0;
-    for (uint32_t depth = 0; depth < SAM_MAX_DIGITS && node < SAM_LEAF; depth++) {
-        half_line half = locate(image, wavelet, *index);
-        uint32_t digit = digit_in(&half, *index % 64);
-        *index = rank_in(image, &half, digit);
-        uint64_t branch = branch_of(image, wavelet, node, digit);
+    for (uint64_t code = code_of(image, wavelet, symbol); code > 1; depth++) {
+        uint32_t digit = first_digit(code, true);
+        uint64_t branch = branch_of(image, wavelet, node, digit, true);
+        path[depth].range = range;
+        path[depth].digit = digit;
+        path[depth].shift = (uint32_t)branch;
+        node = (uint32_t)(branch >> 32);
+        code >>= sam_digit_bits(true);
+        if (code > 1)
+            range = shifted(sam_pages_ranks(image, &wavelet->pages, range, digit), branch);
+        if (!(range.low < range.high && range.high - range.low <= wavelet->length))
+            sam_image_reject(image);
+    }
+    while (depth-- > 0 && !*image->fault) {
+        for (size_t i = 0; i < count; i++)
+            indices[i] -= path[depth].shift;
+        sam_pages_select(image, &wavelet->pages, path[depth].range, path[depth].digit, indices,
+                         count);
+    }
+}
+
+SAM_SPECIALIZED uint32_t follow(const sam_image *image, const sam_wavelet *wavelet, uint32_t *index,
+                                bool paged) {
+    uint32_t node = 0;
+    for (uint32_t depth = 0; depth < max_digits(paged) && node < SAM_LEAF; depth++) {
+        uint32_t digit = paged ? sam_pages_read(image, &wavelet->pages, index)
+                               : sam_lines_read(image, wavelet->digits, index);
+        uint64_t branch = branch_of(image, wavelet, node, digit, paged);
         *index += (uint32_t)branch;
         node = (uint32_t)(branch >> 32);
     }
@@ -105,84 +124,59 @@ uint32_t sam_wavelet_follow(const sam_image *image, const sam_wavelet *wavelet, 
     return SAM_NO_SYMBOL;
 }
 
+uint32_t sam_wavelet_follow(const sam_image *image, const sam_wavelet *wavelet, uint32_t *index) {
+    return BY_CODING(wavelet, follow, image, wavelet, index);
+}
+
 typedef struct {
     sam_state range;
     uint32_t node, depth;
 } visit;
 
-/* Gives each digit's ranks at the two ends of `range`, and returns the set of digits in it. */
-static inline uint32_t split_range(const sam_image *image, const sam_wavelet *wavelet,
-                                   sam_state range, sam_state *ranks) {
-    half_line half = locate(image, wavelet, range.low);
-    uint32_t width = range.high - range.low;
-    uint32_t present = 0;
-    if (width < 64 - range.low % 64) {
-        for (uint64_t left = sam_low_bits(width) << range.low % 64; left;) {
-            uint32_t digit = digit_in(&half, sam_lowest_bit(left));
-            uint64_t same = sam_digit_mask(half.planes, digit) & left;
-            ranks[digit].low = rank_in(image, &half, digit);
-            ranks[digit].high = ranks[digit].low + sam_popcount(same, image->popcount);
-            present |= 1U << digit;
-            left ^= same;
-        }
-        return present;
-    }
-#pragma GCC unroll 8
-    for (uint32_t digit = 0; digit < SAM_RADIX; digit++)
-        ranks[digit].low = rank_in(image, &half, digit);
-    half = locate(image, wavelet, range.high);
-    uint64_t total = 0;
-#pragma GCC unroll 8
-    for (uint32_t digit = 0; digit < SAM_RADIX; digit++) {
-        ranks[digit].high = rank_in(image, &half, digit);
-        present |= (uint32_t)(ranks[digit].high != ranks[digit].low) << digit;
-        total += ranks[digit].high - ranks[digit].low;
-    }
-    if (total == width)
-        return present;
-    sam_image_reject(image); /* ranges that grew could multiply the work without end */
-    return 0;
-}
-
 /* Visits wait in a ring while their lines load. Taking the newest instead of the oldest goes depth
- * first, which adds at most seven for each level, and so keeps the ring from overflowing. */
-enum { RING = 256, CROWDED = RING - SAM_MAX_DIGITS * SAM_RADIX, IN_FLIGHT = 12 };
+ * first, which adds at most a node's digits for each level, and so keeps the ring from overflowing.
+ */
+enum { RING = 1024, CROWDED = 128, IN_FLIGHT = 12, MAX_DIGIT_VALUES = 64 };
 
 typedef struct {
     visit visits[RING];
     uint32_t head, tail;
 } ring;
 
-static inline void enqueue(const sam_image *image, const sam_wavelet *wavelet, ring *waiting,
-                           visit next) {
-    sam_image_prefetch(image, wavelet->digits + sam_digit_line(next.range.low / SAM_LINE_DIGITS));
+SAM_SPECIALIZED void enqueue(const sam_image *image, const sam_wavelet *wavelet, ring *waiting,
+                             visit next, bool paged) {
+    if (paged)
+        sam_pages_prefetch(image, &wavelet->pages, next.range.low);
+    else
+        sam_lines_prefetch(image, wavelet->digits, next.range.low);
     waiting->visits[waiting->tail++ % RING] = next;
 }
 
-sam_status sam_wavelet_successors(sam_env *env, const sam_image *image, const sam_wavelet *wavelet,
-                                  const sam_state *ranges, size_t count, sam_transitions *out) {
+SAM_SPECIALIZED sam_status successors(sam_env *env, const sam_image *image,
+                                      const sam_wavelet *wavelet, const sam_state *ranges,
+                                      size_t count, sam_transitions *out, bool paged) {
     ring waiting;
     waiting.head = waiting.tail = 0;
     for (size_t next = 0; !*image->fault;) {
         while (next < count && waiting.tail - waiting.head < IN_FLIGHT)
-            enqueue(image, wavelet, &waiting, (visit){ranges[next++], 0, 1});
+            enqueue(image, wavelet, &waiting, (visit){ranges[next++], 0, 1}, paged);
         if (waiting.head == waiting.tail)
             break;
         visit now =
             waiting
                 .visits[(waiting.tail - waiting.head < CROWDED ? waiting.head++ : --waiting.tail) %
                         RING];
-        sam_state ranks[SAM_RADIX];
-        SAM_TRY(SAM_RESERVE(env, out, out->count + SAM_RADIX));
-        for (uint32_t left = split_range(image, wavelet, now.range, ranks); left;
-             left &= left - 1) {
+        sam_state ranks[MAX_DIGIT_VALUES];
+        SAM_TRY(SAM_RESERVE(env, out, out->count + (paged ? SAM_MAX_RADIX : SAM_LINE_RADIX)));
+        for (uint64_t left = paged ? sam_pages_split(image, &wavelet->pages, now.range, ranks)
+                                   : sam_lines_split(image, wavelet->digits, now.range, ranks);
+             left; left &= left - 1) {
             uint32_t digit = sam_lowest_bit(left);
-            uint64_t branch = branch_of(image, wavelet, now.node, digit);
+            uint64_t branch = branch_of(image, wavelet, now.node, digit, paged);
             uint32_t child = (uint32_t)(branch >> 32);
-            sam_state target = {ranks[digit].low + (uint32_t)branch,
-                                ranks[digit].high + (uint32_t)branch};
-            if (child < SAM_LEAF && now.depth < SAM_MAX_DIGITS)
-                enqueue(image, wavelet, &waiting, (visit){target, child, now.depth + 1});
+            sam_state target = shifted(ranks[digit], branch);
+            if (child < SAM_LEAF && now.depth < max_digits(paged))
+                enqueue(image, wavelet, &waiting, (visit){target, child, now.depth + 1}, paged);
             else if (child - SAM_LEAF > SAM_NO_SYMBOL)
                 sam_image_reject(image);
             else if (child - SAM_LEAF != SAM_NO_SYMBOL && is_range(image, wavelet, target))
@@ -190,4 +184,9 @@ sam_status sam_wavelet_successors(sam_env *env, const sam_image *image, const sa
         }
     }
     return *image->fault;
+}
+
+sam_status sam_wavelet_successors(sam_env *env, const sam_image *image, const sam_wavelet *wavelet,
+                                  const sam_state *ranges, size_t count, sam_transitions *out) {
+    return BY_CODING(wavelet, successors, env, image, wavelet, ranges, count, out);
 }

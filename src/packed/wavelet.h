@@ -1,51 +1,41 @@
 /* The packed form's transitions: the symbol after each prefix, in prefix order, as a wavelet tree.
  *
  * The prefixes that a symbol extends keep their order, so the transition from a range of prefixes
- * is the symbol's rank at both ends. Symbols have Huffman codes in base 8, and each node of the
- * code tree holds one digit of every symbol that passes through it. There are three sections:
+ * is the symbol's rank at both ends. Symbols have Huffman codes, and each node of the code tree
+ * holds one digit of every symbol that passes through it. The digits are either in base 8 and
+ * written in 3 bits (packed/digit_lines.h), or in a base up to 61 and written in 6
+ * (packed/digit_pages.h), where most symbols have only one. The sections are:
  *
  *   codes   128 words, the code of each ASCII symbol or 0; then a symbol and its code for each of
  *           the rest, ascending. A code has its first digit lowest and a 1 bit above its last.
- *   nodes   8 words a node, one for each digit. Below: what to add to the digit's rank to get the
+ *   nodes   a word for each digit of each node. Below: what to add to the digit's rank to get the
  *           index in the child, or for a leaf in the prefix order. Above: the child's number, or
  *           SAM_LEAF plus the symbol.
- *   digits  all nodes' digits, end to end, in chunks of one page. A chunk's first line has eight
- *           32-bit counts of the digits before it. Each other line holds 128 digits: two words of
- *           16-bit counts from the chunk's start to the line's middle, then three bit planes for
- *           each half. A rank reads one such line and makes one popcount. */
+ *           If the digits are paged, 32 words come first, with a 32-bit field for how often each
+ *           digit is in the root.
+ *   digits  all nodes' digits, end to end. */
 #ifndef SAM_PACKED_WAVELET_H
 #define SAM_PACKED_WAVELET_H
 
-#include "automaton/automaton.h"
-#include "packed/image.h"
-#include "packed/symbols.h"
+#include "base/huffman.h"
+#include "packed/digit_lines.h"
+#include "packed/digit_pages.h"
+#include "sorted/symbols.h"
 
-#define SAM_LEAF 0x80000000U
-enum {
-    SAM_RADIX = 8,
-    SAM_DIGIT_BITS = 3,
-    SAM_MAX_DIGITS = 21,
-    SAM_ASCII_CODES = 128,
-    SAM_LINE_DIGITS = 128,
-    SAM_CHUNK_LINES = SAM_PAGE_WORDS / SAM_LINE_WORDS - 1
-};
+enum { SAM_ASCII_CODES = 128, SAM_ROOT_COUNT_WORDS = 32 };
 
-/* Where a line of digits starts in its section. */
-static inline uint32_t sam_digit_line(uint32_t line) {
-    return (line + line / SAM_CHUNK_LINES + 1) * SAM_LINE_WORDS;
-}
-
-/* The positions in a half line's three planes that hold `digit`. */
-static inline uint64_t sam_digit_mask(const uint64_t *planes, uint32_t digit) {
-    return (planes[0] ^ ((uint64_t)(digit & 1) - 1)) &
-           (planes[1] ^ ((uint64_t)(digit >> 1 & 1) - 1)) &
-           (planes[2] ^ ((uint64_t)(digit >> 2 & 1) - 1));
+static inline uint32_t sam_digit_bits(bool paged) {
+    return paged ? 6 : SAM_LINE_PLANES;
 }
 
 typedef struct {
     uint32_t codes, nodes, digits; /* where the sections are in the image */
     uint32_t other_codes;          /* symbols beyond ASCII */
     uint32_t length;               /* prefixes */
+    bool paged;
+    /* If it is: */
+    uint32_t root_counts;
+    sam_digit_pages pages;
 } sam_wavelet;
 
 /* As `step` and `transitions` of automaton/automaton.h, on ranges from `low` up to `high`.
@@ -59,11 +49,19 @@ sam_status sam_wavelet_successors(sam_env *env, const sam_image *image, const sa
  * SAM_NO_SYMBOL at the end of a value. */
 uint32_t sam_wavelet_follow(const sam_image *image, const sam_wavelet *wavelet, uint32_t *index);
 
-/* Writes the three sections, which start empty and stay the caller's. */
+/* Undoes a step by `symbol` from `range`, in a paged wavelet: replaces ascending indices of its
+ * target with those of the prefixes one shorter. It may read all of the range's pages. */
+void sam_wavelet_step_back(const sam_image *image, const sam_wavelet *wavelet, sam_state range,
+                           uint32_t symbol, uint32_t *indices, size_t count);
+
+/* The caller zeroes it and sets the sections, which start empty and stay its own. */
 typedef struct {
     sam_words *codes, *nodes, *digits;
+    sam_words *spans; /* NULL unless the digits are to be paged */
+    uint32_t radix;
     uint64_t *code_of; /* by rank in the alphabet */
     uint32_t *cursors; /* by node: where its next digit goes */
+    sam_bytes unpaged; /* a byte for each digit, until they are sealed */
 } sam_wavelet_writer;
 
 sam_status sam_wavelet_begin(sam_env *env, sam_wavelet_writer *writer, const sam_dense_text *text);

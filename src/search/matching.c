@@ -2,17 +2,21 @@
 
 #include "base/bits.h"
 
-/* A transition that only dead values have is no transition. */
+/* A state that only dead values have is no state. */
+static sam_status check_live(sam_part *part, sam_state state, bool *found) {
+    if (!*found || !part->dead.values)
+        return part->automaton->fault;
+    sam_probe probe = sam_probe_state(part, state);
+    uint64_t live;
+    SAM_TRY(sam_probe_count(&probe, 1, &live));
+    *found = live > 0;
+    return SAM_OK;
+}
+
 static sam_status try_step(sam_part *part, sam_matcher *self, uint32_t symbol, bool *stepped) {
-    sam_automaton *automaton = part->automaton;
     sam_state target = self->state;
-    *stepped = automaton->form->step(automaton, &target, symbol);
-    if (*stepped && part->dead.values) {
-        sam_probe probe = sam_probe_state(part, target);
-        uint64_t live;
-        SAM_TRY(sam_probe_count(&probe, 1, &live));
-        *stepped = live > 0;
-    }
+    *stepped = part->automaton->form->step(part->automaton, &target, symbol);
+    SAM_TRY(check_live(part, target, stepped));
     if (*stepped) {
         self->state = target;
         self->length++;
@@ -27,7 +31,7 @@ static sam_status advance(sam_part *part, sam_matcher *self, uint32_t symbol) {
         SAM_TRY(sam_tick(automaton->env, 1));
         SAM_TRY(try_step(part, self, symbol, &stepped));
         if (stepped || self->length == 0)
-            return automaton->fault;
+            return SAM_OK;
         uint32_t shorter = automaton->form->link(automaton, &self->state);
         if (shorter >= self->length)
             return SAM_CORRUPT;
@@ -35,24 +39,140 @@ static sam_status advance(sam_part *part, sam_matcher *self, uint32_t symbol) {
     }
 }
 
-static sam_status match_part(sam_part *part, sam_text text, sam_encoding encoding,
-                             sam_matches *out) {
-    sam_matcher self = {.state = part->automaton->start};
-    if (out->counts)
-        SAM_TRY(sam_prepare(part->automaton));
-    size_t at = 0;
+/* One text against one part. */
+typedef struct {
+    sam_part *part;
+    sam_text text;
+    sam_encoding encoding;
+    sam_extract *extract;
+} meeting;
+
+/* Walks the bytes from `start` to `end` afresh. Sets `out` if they are found. */
+static sam_status walk(const meeting *self, size_t start, size_t end, sam_matcher *out,
+                       bool *found) {
+    sam_automaton *automaton = self->part->automaton;
+    sam_matcher now = {automaton->start, 0, start};
+    for (*found = true; *found && now.at < end; now.length++) {
+        SAM_TRY(sam_tick(automaton->env, 1));
+        *found = automaton->form->step(automaton, &now.state,
+                                       sam_decode(self->text, &now.at, self->encoding));
+    }
+    SAM_TRY(check_live(self->part, now.state, found));
+    if (*found)
+        *out = now;
+    return sam_extract_charge(self->extract, self->part, self->text, self->encoding, now.length);
+}
+
+/* Enters a part's longest match at `position`. */
+static sam_status record(sam_part *part, const sam_matcher *match, uint32_t position,
+                         sam_matches *out) {
+    uint32_t best = out->lengths[position];
+    out->lengths[position] = SAM_MAX(best, match->length);
+    if (!out->counts || match->length == 0 || match->length < best)
+        return SAM_OK;
+    sam_probe probe = sam_probe_state(part, match->state);
+    uint64_t count;
+    SAM_TRY(sam_probe_count(&probe, UINT64_MAX, &count));
+    out->counts[position] = count + (match->length == best ? out->counts[position] : 0);
+    return SAM_OK;
+}
+
+static sam_status match_by_links(const meeting *self, sam_matches *out) {
+    sam_matcher match = {.state = self->part->automaton->start};
     for (uint32_t position = 0; position < out->size; position++) {
-        SAM_TRY(advance(part, &self, sam_decode(text, &at, encoding)));
-        uint32_t best = out->lengths[position];
-        out->lengths[position] = SAM_MAX(best, self.length);
-        if (out->counts && self.length > 0 && self.length >= best) {
-            sam_probe probe = sam_probe_state(part, self.state);
-            uint64_t count;
-            SAM_TRY(sam_probe_count(&probe, UINT64_MAX, &count));
-            out->counts[position] = count + (self.length == best ? out->counts[position] : 0);
-        }
+        SAM_TRY(advance(self->part, &match, sam_decode(self->text, &match.at, self->encoding)));
+        SAM_TRY(record(self->part, &match, position, out));
     }
     return SAM_OK;
+}
+
+/* Matches without links. Positions count symbols. */
+typedef struct {
+    meeting with;
+    const uint32_t *offsets; /* the byte at each position, and at the end */
+    uint32_t earliest;       /* no match from here on starts before this position */
+    bool matched;            /* `match` starts there, and has reached the last position */
+    sam_matcher match, in_extract;
+} walker;
+
+/* Finds the longest match up to `end`, unless it is shorter than `wanted`. Most are short, so the
+ * search doubles before it halves. */
+static sam_status search(walker *self, uint32_t end, uint32_t wanted) {
+    uint32_t found_length = 0;
+    uint32_t too_long = end - self->earliest + 1;
+    for (uint32_t length = wanted;
+         found_length < length && length < too_long && length >= wanted;) {
+        bool found;
+        SAM_TRY(walk(&self->with, self->offsets[end - length], self->offsets[end], &self->match,
+                     &found));
+        *(found ? &found_length : &too_long) = length;
+        length = SAM_MIN(2 * found_length + 8, (found_length + too_long) / 2);
+    }
+    self->matched = found_length > 0;
+    self->earliest = end - (too_long - 1);
+    return SAM_OK;
+}
+
+/* Takes the match up to `end` from the extract if it is long, and else learns that it is not. */
+static sam_status ask_extract(walker *self, uint32_t end, sam_matches *out, bool *is_long) {
+    sam_part *part = &self->with.extract->part;
+    sam_matcher *match = &self->in_extract;
+    if (match->at == 0)
+        *match = (sam_matcher){part->automaton->start, 0, self->offsets[self->earliest]};
+    while (match->at < self->offsets[end])
+        SAM_TRY(advance(part, match, sam_decode(self->with.text, &match->at, self->with.encoding)));
+    *is_long = match->length >= SAM_LONG_STRETCH;
+    uint32_t longest = SAM_MAX(match->length, SAM_LONG_STRETCH - 1);
+    self->matched &= !*is_long && end - self->earliest <= longest;
+    self->earliest = end - SAM_MIN(end - self->earliest, longest);
+    return *is_long ? record(part, match, end - 1, out) : SAM_OK;
+}
+
+/* Only a match as long as the other parts have is looked for, so one walk that fails passes over
+ * all of a stretch that is elsewhere. */
+static sam_status match_at(walker *self, uint32_t position, sam_matches *out) {
+    const meeting *with = &self->with;
+    bool is_long = false;
+    if (with->extract->part.automaton)
+        SAM_TRY(ask_extract(self, position + 1, out, &is_long));
+    if (is_long)
+        return SAM_OK;
+    if (self->matched) {
+        SAM_TRY(try_step(with->part, &self->match,
+                         sam_decode(with->text, &self->match.at, with->encoding), &self->matched));
+        self->earliest += !self->matched;
+    }
+    if (!self->matched)
+        SAM_TRY(search(self, position + 1, SAM_MAX(out->lengths[position] + !out->counts, 1)));
+    return self->matched ? record(with->part, &self->match, position, out) : SAM_OK;
+}
+
+static sam_status match_by_walks(meeting with, sam_u32s *offsets, sam_matches *out) {
+    sam_env *env = with.part->env;
+    SAM_TRY(SAM_RESERVE(env, offsets, (size_t)out->size + 1));
+    for (size_t at = 0; offsets->count <= out->size; offsets->count++) {
+        offsets->items[offsets->count] = (uint32_t)at;
+        if (at < with.text.size)
+            sam_decode(with.text, &at, with.encoding);
+    }
+    sam_extract extract = {0};
+    with.extract = &extract;
+    walker self = {.with = with, .offsets = offsets->items};
+    sam_status status = SAM_OK;
+    for (uint32_t position = 0; position < out->size && !status; position++) {
+        status = sam_tick(env, 1);
+        if (!status)
+            status = match_at(&self, position, out);
+    }
+    sam_extract_free(env, &extract);
+    return status;
+}
+
+static sam_status match_part(meeting with, sam_u32s *offsets, sam_matches *out) {
+    sam_automaton *automaton = with.part->automaton;
+    if (out->counts)
+        SAM_TRY(sam_prepare(automaton));
+    return automaton->form->link ? match_by_links(&with, out) : match_by_walks(with, offsets, out);
 }
 
 sam_status sam_match(const sam_corpus *corpus, sam_text text, bool with_counts, sam_matches *out) {
@@ -60,55 +180,80 @@ sam_status sam_match(const sam_corpus *corpus, sam_text text, bool with_counts, 
     out->lengths = sam_allocate_zeroed(corpus->env, out->size, sizeof *out->lengths);
     if (with_counts)
         out->counts = sam_allocate_zeroed(corpus->env, out->size, sizeof *out->counts);
-    if (!out->lengths || (with_counts && !out->counts))
-        return SAM_NOMEM;
-    for (size_t i = 0; i < corpus->count; i++) {
-        sam_part *part = corpus->parts[i];
-        SAM_TRY(sam_part_fault(part, match_part(part, text, corpus->encoding, out)));
+    sam_status status = !out->lengths || (with_counts && !out->counts) ? SAM_NOMEM : SAM_OK;
+    sam_u32s offsets = {0};
+    for (size_t i = 0; i < corpus->count && !status; i++) {
+        meeting with = {corpus->parts[i], text, corpus->encoding, NULL};
+        status = sam_part_fault(with.part, match_part(with, &offsets, out));
     }
-    return SAM_OK;
+    sam_release(corpus->env, offsets.items);
+    return status;
 }
 
 /* Most parts lose the stretch within a few symbols, and are let off the rest. One that loses it
  * later goes on, so that the next stretch need not walk the same symbols again. */
-static sam_status locate_in(sam_part *part, sam_matcher *matcher, sam_text text, size_t start,
-                            sam_encoding encoding, uint32_t length, sam_first_so_far *out) {
+static sam_status reach_by_links(const meeting *self, size_t start, size_t end,
+                                 sam_matcher *matcher) {
     enum { FEW_SYMBOLS = 32 };
-    if (out->found && sam_part_name(part, 0).id > out->hit.id)
-        return SAM_OK;
     if (matcher->at <= start) {
-        *matcher = (sam_matcher){part->automaton->start, 0, start};
-        for (bool stepped = true; matcher->at < text.size && matcher->length < FEW_SYMBOLS;) {
-            SAM_TRY(try_step(part, matcher, sam_decode(text, &matcher->at, encoding), &stepped));
+        *matcher = (sam_matcher){self->part->automaton->start, 0, start};
+        for (bool stepped = true; matcher->at < end && matcher->length < FEW_SYMBOLS;) {
+            SAM_TRY(try_step(self->part, matcher,
+                             sam_decode(self->text, &matcher->at, self->encoding), &stepped));
             if (!stepped) {
-                matcher->at = 0;
+                *matcher = (sam_matcher){0};
                 return SAM_OK;
             }
         }
     }
-    while (matcher->at < text.size)
-        SAM_TRY(advance(part, matcher, sam_decode(text, &matcher->at, encoding)));
-    if (matcher->length != length)
+    while (matcher->at < end)
+        SAM_TRY(advance(self->part, matcher, sam_decode(self->text, &matcher->at, self->encoding)));
+    return SAM_OK;
+}
+
+static sam_status locate_in(meeting with, sam_matcher *matcher, size_t start, size_t end,
+                            uint32_t length, sam_first_so_far *out) {
+    if (out->found && sam_part_name(with.part, 0).id > out->hit.id)
         return SAM_OK;
-    sam_probe probe = sam_probe_state(part, matcher->state);
-    SAM_TRY(sam_prepare(part->automaton));
+    if (length >= SAM_LONG_STRETCH && with.extract->part.automaton)
+        with.part = &with.extract->part;
+    sam_matcher match = {0};
+    bool found;
+    if (with.part->automaton->form->link) {
+        SAM_TRY(reach_by_links(&with, start, end, matcher));
+        match = *matcher;
+        found = match.length == length;
+    } else {
+        SAM_TRY(walk(&with, start, end, &match, &found));
+    }
+    if (!found)
+        return SAM_OK;
+    sam_probe probe = sam_probe_state(with.part, match.state);
+    SAM_TRY(sam_prepare(with.part->automaton));
     return sam_keep_first(&probe, length, out);
 }
 
 sam_status sam_locate(sam_locator *locator, const sam_corpus *corpus, sam_text text, size_t start,
                       size_t end, uint32_t length, sam_first_so_far *out) {
     *out = (sam_first_so_far){0};
-    while (locator->matchers.count < corpus->count)
-        SAM_TRY(SAM_PUSH(corpus->env, &locator->matchers, (sam_matcher){0}));
-    locator->matchers.count = 0; /* after a failure they are nowhere */
-    for (size_t i = 0; i < corpus->count; i++) {
-        sam_part *part = corpus->parts[i];
-        SAM_TRY(sam_part_fault(part,
-                               locate_in(part, &locator->matchers.items[i], sam_slice(text, 0, end),
-                                         start, corpus->encoding, length, out)));
+    while (locator->parts.count < corpus->count)
+        SAM_TRY(SAM_PUSH(corpus->env, &locator->parts, (sam_part_locator){0}));
+    sam_status status = SAM_OK;
+    for (size_t i = 0; i < corpus->count && !status; i++) {
+        sam_part_locator *own = &locator->parts.items[i];
+        meeting with = {corpus->parts[i], text, corpus->encoding, &own->extract};
+        status = sam_part_fault(with.part, locate_in(with, &own->matcher, start, end, length, out));
     }
-    locator->matchers.count = corpus->count;
-    return SAM_OK;
+    if (status)
+        sam_locator_free(corpus->env, locator); /* its matchers are nowhere */
+    return status;
+}
+
+void sam_locator_free(sam_env *env, sam_locator *locator) {
+    for (size_t i = 0; i < locator->parts.count; i++)
+        sam_extract_free(env, &locator->parts.items[i].extract);
+    sam_release(env, locator->parts.items);
+    *locator = (sam_locator){0};
 }
 
 void sam_matches_free(sam_env *env, sam_matches *matches) {
@@ -179,9 +324,4 @@ sam_status sam_longest_match(sam_env *env, sam_matches *matches, uint32_t start,
             *out = (sam_stretch){best + 1 - matches->lengths[best], matches->lengths[best]};
     }
     return SAM_OK;
-}
-
-void sam_locator_free(sam_env *env, sam_locator *locator) {
-    sam_release(env, locator->matchers.items);
-    *locator = (sam_locator){0};
 }

@@ -1,8 +1,10 @@
 /* Matching statistics: for each position of a text, the longest stretch ending there that occurs in
- * a source. One pass along transitions and links in each part, which must have an automaton. */
+ * a source. One pass in each part, which must have an automaton: along transitions and links, or
+ * where it has no links by walking shorter stretches again (search/extract.h). */
 #ifndef SAM_SEARCH_MATCHING_H
 #define SAM_SEARCH_MATCHING_H
 
+#include "search/extract.h"
 #include "search/search.h"
 
 typedef struct {
@@ -39,11 +41,16 @@ typedef struct {
     size_t at; /* the byte it has reached */
 } sam_matcher;
 
+typedef struct {
+    sam_matcher matcher;
+    sam_extract extract;
+} sam_part_locator;
+
 /* Finds where stretches first occur, as they are asked about from left to right. It goes on from
  * the last where they overlap, so all of them together cost no more than one pass. It starts
  * zeroed; the caller frees it, which zeroes it again, when it is done or the source changes. */
 typedef struct {
-    SAM_VECTOR(sam_matcher) matchers;
+    SAM_VECTOR(sam_part_locator) parts;
 } sam_locator;
 
 void sam_locator_free(sam_env *env, sam_locator *locator);

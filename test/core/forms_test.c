@@ -2,9 +2,10 @@
 #include "automaton/online.h"
 #include "base/sort.h"
 #include "occurrences.h"
-#include "packed/pack.h"
-#include "packed/packed.h"
 #include "samples.h"
+#include "stored.h"
+
+enum { IN_MEMORY = SAM_PACK_COMPACT + 1 }; /* else a sam_packing */
 
 typedef struct {
     sam_env *env;
@@ -14,11 +15,7 @@ typedef struct {
     sam_state *twins; /* by online state; an empty range until a transition has led there */
     sam_transitions online_edges, packed_edges;
     sam_ids online_list, packed_list;
-    /* When paged, only one page is in memory, and the next overwrites it. */
-    sam_words image;
-    const uint64_t **pages;
-    uint32_t resident;
-    uint64_t page[SAM_PAGE_WORDS];
+    stored pages;
 } pair;
 
 static bool same_transitions(pair *self, uint32_t number) {
@@ -108,7 +105,7 @@ static bool same_states(pair *self) {
         uint32_t count = self->online->form->count(self->online, sam_numbered_state(number));
         REQUIRE(count == self->packed->form->count(self->packed, self->twins[number]));
         REQUIRE(same_transitions(self, number));
-        REQUIRE(number == 0 || same_link(self, number));
+        REQUIRE(number == 0 || !self->packed->form->link || same_link(self, number));
         listed += count;
         if (listed < ALWAYS_LISTED || (uint64_t)random_below(&seed, states) * count < SAMPLE)
             REQUIRE(same_occurrences(self, number));
@@ -155,28 +152,12 @@ static bool same_values(pair *self) {
     return true;
 }
 
-static sam_status fetch_page(void *owner, uint32_t number) {
-    pair *self = owner;
-    self->pages[self->resident] = NULL;
-    self->resident = number;
-    self->pages[number] =
-        memcpy(self->page, self->image.items + (size_t)number * SAM_PAGE_WORDS, sizeof self->page);
-    return SAM_OK;
-}
-
-static bool open_paged(pair *self) {
-    REQUIRE(!sam_pack(self->env, &self->texts, &self->image, NULL));
-    uint32_t count = (uint32_t)(self->image.count / SAM_PAGE_WORDS);
-    self->pages = sam_allocate_zeroed(self->env, count, sizeof *self->pages);
-    REQUIRE(self->pages);
-    sam_pages pages = {
-        .pages = self->pages, .page_count = count, .fetch = fetch_page, .owner = self};
-    return sam_packed_open(self->env, pages, &self->packed) == SAM_OK;
-}
-
-static bool compare(pair *self, bool paged) {
+static bool compare(pair *self, int form) {
     REQUIRE(!sam_online_build(self->env, &self->texts, &self->online));
-    REQUIRE(paged ? open_paged(self) : !sam_packed_build(self->env, &self->texts, &self->packed));
+    REQUIRE(form == IN_MEMORY ? !sam_packed_build(self->env, &self->texts, &self->packed)
+                              : open_stored(self->env, &self->texts, (sam_packing)form,
+                                            &self->pages, &self->packed));
+    REQUIRE(!self->packed->form->link == (form == SAM_PACK_DEFAULT || form == SAM_PACK_COMPACT));
     REQUIRE(!sam_prepare(self->online) && !sam_prepare(self->packed));
     REQUIRE(self->online->state_count == self->packed->state_count);
     REQUIRE(self->online->transition_count == self->packed->transition_count);
@@ -188,15 +169,15 @@ static bool compare(pair *self, bool paged) {
     return sam_fault(self->packed, SAM_OK) == SAM_OK;
 }
 
-static bool isomorphic(sam_env *env, recipe how, bool paged, uint64_t *seed) {
+static bool isomorphic(sam_env *env, recipe how, int form, uint64_t *seed) {
     pair self = {.env = env};
-    bool same = make_sample(env, how, seed, &self.texts) && compare(&self, paged);
+    bool same = make_sample(env, how, seed, &self.texts) && compare(&self, form);
     sam_automaton_destroy(self.online);
     sam_automaton_destroy(self.packed);
     void *blocks[] = {self.by_length,          self.twins,
                       self.online_edges.items, self.packed_edges.items,
-                      self.online_list.items,  self.packed_list.items,
-                      self.image.items,        (void *)self.pages};
+                      self.online_list.items,  self.packed_list.items};
+    free_stored(env, &self.pages);
     for (size_t i = 0; i < SAM_COUNT_OF(blocks); i++)
         sam_release(env, blocks[i]);
     sam_texts_free(env, &self.texts);
@@ -206,40 +187,47 @@ static bool isomorphic(sam_env *env, recipe how, bool paged, uint64_t *seed) {
 static bool small_samples(sam_env *env, const void *unused) {
     uint64_t seed = env->cpu;
     (void)unused;
-    for (int round = 0; round < 200; round++) {
+    for (int round = 0; round < 320; round++) {
         recipe how = round % 4 ? random_recipe(&seed, 8, 24) : random_recipe(&seed, 2, 300);
-        REQUIRE(isomorphic(env, how, round % 3 == 0, &seed));
+        REQUIRE(isomorphic(env, how, round / 4 % 4, &seed));
     }
     return true;
 }
 
 typedef struct {
     const char *name;
-    bool paged;
+    int form;
     recipe how;
 } large_case;
 
 static bool large_sample(sam_env *env, const void *argument) {
     const large_case *sample = argument;
     uint64_t seed = env->cpu + 1;
-    return isomorphic(env, sample->how, sample->paged, &seed);
+    return isomorphic(env, sample->how, sample->form, &seed);
 }
 
 int main(void) {
     static const large_case cases[] = {
-        {"one letter", false, {PERIODIC, 1, 70000, 'a', 1, SAM_UTF8, false}},
-        {"periodic rows", false, {PERIODIC, 6, 6000, 'a', 7, SAM_UTF8, true}},
-        {"Fibonacci", false, {FIBONACCI, 1, 30000, 'a', 2, SAM_UTF8, false}},
-        {"many rows", false, {RANDOM, 3000, 24, 'a', 4, SAM_UTF8, false}},
-        {"skewed rows", false, {SKEWED, 2000, 40, ' ', 90, SAM_UTF8, true}},
-        {"equal rows", false, {EQUAL_ROWS, 2000, 20, 'a', 3, SAM_UTF8, false}},
-        {"empty rows", false, {MOSTLY_EMPTY_ROWS, 20000, 3, 'a', 2, SAM_UTF8, true}},
-        {"the most 1-byte symbols", false, {EVERY_LETTER, 1, 5000, 0, 255, SAM_BYTES, false}},
-        {"the fewest 2-byte symbols", false, {EVERY_LETTER, 1, 5000, 0, 256, SAM_BYTES, false}},
-        {"skewed 2-byte symbols", false, {SKEWED, 100, 300, 0x4E00, 9000, SAM_UTF8, false}},
-        {"4-byte symbols", false, {EVERY_LETTER, 1, 68000, 0x10000, 65536, SAM_UTF8, false}},
-        {"paged rows", true, {SKEWED, 900, 16, 'a', 600, SAM_UTF8, true}},
-        {"paged Fibonacci", true, {FIBONACCI, 1, 7000, 'a', 2, SAM_UTF8, false}},
+        {"one letter", IN_MEMORY, {PERIODIC, 1, 70000, 'a', 1, SAM_UTF8, false}},
+        {"periodic rows", IN_MEMORY, {PERIODIC, 6, 6000, 'a', 7, SAM_UTF8, true}},
+        {"Fibonacci", IN_MEMORY, {FIBONACCI, 1, 30000, 'a', 2, SAM_UTF8, false}},
+        {"many rows", IN_MEMORY, {RANDOM, 3000, 24, 'a', 4, SAM_UTF8, false}},
+        {"skewed rows", IN_MEMORY, {SKEWED, 2000, 40, ' ', 90, SAM_UTF8, true}},
+        {"equal rows", IN_MEMORY, {EQUAL_ROWS, 2000, 20, 'a', 3, SAM_UTF8, false}},
+        {"empty rows", IN_MEMORY, {MOSTLY_EMPTY_ROWS, 20000, 3, 'a', 2, SAM_UTF8, true}},
+        {"the most 1-byte symbols", IN_MEMORY, {EVERY_LETTER, 1, 5000, 0, 255, SAM_BYTES, false}},
+        {"the fewest 2-byte symbols", IN_MEMORY, {EVERY_LETTER, 1, 5000, 0, 256, SAM_BYTES, false}},
+        {"skewed 2-byte symbols", IN_MEMORY, {SKEWED, 100, 300, 0x4E00, 9000, SAM_UTF8, false}},
+        {"4-byte symbols", IN_MEMORY, {EVERY_LETTER, 1, 68000, 0x10000, 65536, SAM_UTF8, false}},
+        {"paged rows", SAM_PACK_FORMAT_1, {SKEWED, 900, 16, 'a', 600, SAM_UTF8, true}},
+        {"paged Fibonacci", SAM_PACK_FORMAT_1, {FIBONACCI, 1, 7000, 'a', 2, SAM_UTF8, false}},
+        {"default rows", SAM_PACK_DEFAULT, {SKEWED, 900, 30, 'a', 600, SAM_UTF8, true}},
+        {"default, one letter", SAM_PACK_DEFAULT, {PERIODIC, 1, 30000, 'a', 1, SAM_UTF8, false}},
+        {"default, three digits a symbol",
+         SAM_PACK_DEFAULT,
+         {EVERY_LETTER, 1, 6000, 0x10000, 5000, SAM_UTF8, false}},
+        {"compact rows", SAM_PACK_COMPACT, {RANDOM, 400, 60, 'a', 3, SAM_UTF8, true}},
+        {"compact Fibonacci", SAM_PACK_COMPACT, {FIBONACCI, 1, 15000, 'a', 2, SAM_UTF8, false}},
     };
     tally results = {0};
     run_on_each_cpu(&results, "small samples", small_samples, NULL);

@@ -1,6 +1,6 @@
 /* The linear prefix sorter against qsort. */
-#include "packed/prefix_sort.h"
 #include "samples.h"
+#include "sorted/prefix_sort.h"
 
 #include <stdlib.h>
 

@@ -6,6 +6,8 @@
 #include "packed/layout.h"
 #include "packed/pack.h"
 #include "packed/packed.h"
+#include "query/literal.h"
+#include "query/score.h"
 #include "search/matching.h"
 #include "search/search.h"
 
@@ -15,7 +17,7 @@
 enum {
     HEADER_WORDS = SAM_FIELD_COUNT + SAM_SECTION_COUNT,
     PAGE_BYTES = SAM_PAGE_WORDS * sizeof(uint64_t),
-    MAX_PATTERN = 5,
+    MAX_PATTERN = 9,
     MATCHED_BYTES = 400,
     QUESTIONS = 4,
     CHANGE_BYTES = 6
@@ -28,20 +30,21 @@ typedef struct {
     int64_t id_step;
 } shape;
 
-/* Between them they have every section, both kinds of list, long shared lengths and a wide
- * alphabet. */
+/* Between them they have every section, both kinds of list, long shared lengths, a wide alphabet
+ * and several pages of digits. Each is packed in every way. */
 static const shape shapes[] = {{1, 1, 1, 20, 3, 1},   {12, 1, 2, 30, 4, (int64_t)1 << 33},
                                {200, 1, 1, 24, 2, 1}, {100, 1, 2, 8, 3, 3},
                                {3, 1, 1, 700, 1, 7},  {20, 1, 1, 60, 400, 1},
-                               {400, 8, 1, 60, 2, 1}};
-enum { SHAPES = sizeof shapes / sizeof *shapes };
+                               {400, 8, 1, 60, 2, 1}, {40, 1, 1, 800, 2, 1},
+                               {40, 1, 1, 400, 70, 1}};
+enum { SHAPES = sizeof shapes / sizeof *shapes, SAMPLES = SHAPES * (SAM_PACK_COMPACT + 1) };
 
 typedef struct {
     sam_texts texts;
     sam_words image;
 } sample;
 
-static sample samples[SHAPES];
+static sample samples[SAMPLES];
 
 static bool affordable(void *host, uint64_t size) {
     (void)host;
@@ -74,14 +77,14 @@ static void add_value(const shape *form, uint64_t *seed, sam_label label, sam_te
     sam_release(&env, bytes.items);
 }
 
-static void make_sample(const shape *form, sample *out) {
+static void make_sample(const shape *form, sam_packing packing, sample *out) {
     uint64_t seed = form->rows * 0x9E3779B97F4A7C15U;
     for (uint32_t row = 0; row < form->rows; row++)
         for (uint32_t column = 0; column < form->columns; column++)
             add_value(form, &seed,
                       (sam_label){.id = row * form->id_step - 5, .column = (uint16_t)column},
                       &out->texts);
-    insist(!sam_pack(&env, &out->texts, &out->image, NULL));
+    insist(!sam_pack(&env, &out->texts, packing, &out->image, NULL));
 }
 
 /* Reads as zeros past its end. */
@@ -185,11 +188,6 @@ static void count_hits(asker *self) {
     (void)sam_count(&self->corpus, pick_pattern(self), enough, &found);
 }
 
-static void count_rows(asker *self) {
-    uint64_t rows;
-    (void)sam_count_rows(&self->corpus, pick_pattern(self), &self->lister, &rows);
-}
-
 static void find_first(asker *self) {
     bool found;
     sam_hit first;
@@ -210,39 +208,70 @@ static void find_followers(asker *self) {
     sam_release(&env, followers.items);
 }
 
-static void list_rows(asker *self) {
-    sam_text patterns[3];
-    for (size_t i = 0; i < 3; i++)
-        patterns[i] = pick_pattern(self);
-    const sam_term terms[] = {{pick_column(self), 1, patterns}, {SAM_ANY_COLUMN, 2, patterns + 1}};
-    size_t used = 1 + random_below(&self->seed, 2);
-    sam_ids ids = {0};
-    uint64_t bound;
-    bool exact = true;
-    if (!sam_rows_look_up(&self->lister, self->part, terms, used, &bound) && bound > 0)
-        (void)sam_rows_list(&self->lister, terms, used, &ids, &exact);
-    sam_release(&env, ids.items);
+static sam_status read_no_row(void *host, int64_t id, sam_row *row, bool *found) {
+    (void)host;
+    (void)id;
+    (void)row;
+    *found = false;
+    return SAM_OK;
 }
 
-static void tally_rows(asker *self) {
-    sam_probe probe;
-    sam_tally rows = {0};
-    if (!sam_probe_part(self->part, pick_pattern(self), SAM_UTF8, &probe))
-        (void)sam_rows_tally(&probe, pick_column(self), &self->lister, &rows);
+static void score_rows(const sam_workspace *space, sam_query *query,
+                       const sam_matching_rows *rows) {
+    sam_scorer scorer = {0};
+    sam_score score;
+    if (!sam_scorer_prepare(&scorer, space, query, 1) && rows->count > 0)
+        (void)sam_score_row(&scorer, rows->items[0].id, NULL, (sam_weights){0}, &score);
+    sam_scorer_free(&env, &scorer);
+}
+
+static void run_query(asker *self) {
+    sam_query query = {.env = &env};
+    for (uint32_t terms = 1 + random_below(&self->seed, 3); terms > 0; terms--) {
+        sam_term term = {.column = pick_column(self)};
+        term.role = random_below(&self->seed, 4) ? SAM_WANTED : SAM_EXCLUDED;
+        term.joins = query.terms.count > 0 && random_below(&self->seed, 2);
+        term.prefers_words = random_below(&self->seed, 2);
+        unsigned edges = random_below(&self->seed, 2) ? 0 : random_below(&self->seed, 16);
+        insist(!sam_query_add_literal(&query, term, pick_pattern(self), edges));
+    }
+    sam_listing listing = {0};
+    sam_row row = {.env = &env};
+    sam_workspace space = {&self->corpus, {read_no_row, NULL}, &self->lister, &listing, &row};
+    sam_matching_rows rows = {0};
+    uint64_t count;
+    if (!sam_find_matches(&space, &query, UINT64_MAX, &count, &rows))
+        score_rows(&space, &query, &rows);
     sam_release(&env, rows.items);
+    sam_row_free(&row);
+    sam_listing_free(&env, &listing);
+    sam_query_free(&query);
+}
+
+static void locate_matches(asker *self, sam_text text, const sam_matches *matches) {
+    sam_locator locator = {0};
+    sam_first_so_far first;
+    /* Positions are bytes where the text is ASCII. */
+    for (uint32_t at = 0; matches->size == text.size && at < matches->size; at += 7)
+        if (matches->lengths[at] > 0)
+            (void)sam_locate(&locator, &self->corpus, text, at + 1 - matches->lengths[at], at + 1,
+                             matches->lengths[at], &first);
+    sam_locator_free(&env, &locator);
 }
 
 static void match(asker *self) {
     sam_bytes text = {0};
     for (int i = 0; i < 3; i++) {
-        sam_text piece = pick_text(self->texts, &self->seed, i ? MAX_PATTERN : MATCHED_BYTES);
+        sam_text piece = pick_text(self->texts, &self->seed, i == 1 ? MAX_PATTERN : MATCHED_BYTES);
         insist(!sam_bytes_append(&env, &text, piece.bytes, piece.size));
     }
     sam_matches matches = {0};
     sam_stretch longest;
     if (!sam_match(&self->corpus, sam_text_of(&text), random_below(&self->seed, 2), &matches) &&
-        !sam_longest_match(&env, &matches, matches.size / 3, matches.size, &longest))
+        !sam_longest_match(&env, &matches, matches.size / 3, matches.size, &longest)) {
         insist(longest.length == 0 || longest.start + longest.length <= matches.size);
+        locate_matches(self, sam_text_of(&text), &matches);
+    }
     sam_matches_free(&env, &matches);
     sam_release(&env, text.items);
 }
@@ -260,8 +289,8 @@ static void digest_dead(asker *self) {
 /* Only a few for each input, which keeps runs short. */
 static void ask_questions(sam_part *part, const sam_texts *texts, uint64_t seed) {
     static void (*const questions[])(asker *) = {
-        count_hits, count_rows, find_first, find_all, find_followers, list_rows,  tally_rows,
-        match,      match,      kill_row,   kill_row, kill_row,       digest_dead};
+        count_hits, run_query, find_first, find_all, find_followers, run_query,  run_query,
+        match,      match,     kill_row,   kill_row, kill_row,       digest_dead};
     asker self = {.part = part, .corpus = {&env, SAM_UTF8, &part, 1}, .texts = texts, .seed = seed};
     for (int i = 0; i < QUESTIONS; i++)
         questions[random_below(&self.seed, sizeof questions / sizeof *questions)](&self);
@@ -270,10 +299,10 @@ static void ask_questions(sam_part *part, const sam_texts *texts, uint64_t seed)
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     input from = {bytes, size};
-    uint32_t which = take(&from, 1) % SHAPES;
+    uint32_t which = take(&from, 1) % SAMPLES;
     sample *real = &samples[which];
     if (!real->image.items)
-        make_sample(&shapes[which], real);
+        make_sample(&shapes[which % SHAPES], (sam_packing)(which / SHAPES), real);
     uint64_t seed = take(&from, 2) * 0x9E3779B97F4A7C15U;
     uint32_t mode = take(&from, 1);
     env.cpu = mode % 2 ? sam_cpu_features() : 0;

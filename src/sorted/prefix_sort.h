@@ -5,7 +5,7 @@
 #ifndef SAM_PACKED_PREFIX_SORT_H
 #define SAM_PACKED_PREFIX_SORT_H
 
-#include "packed/symbols.h"
+#include "sorted/symbols.h"
 
 /* Entries that `order` and `scratch` need beyond one for each place. */
 enum { SAM_SORT_MARGIN = 80 };

@@ -5,7 +5,7 @@
  * places the large prefixes and another the small. The same two passes on unsorted valleys sort the
  * stretches between them, whose ranks spell a text at most half as long; sorting that orders the
  * valleys. Separators stay separators in the shorter text, so every level is the same problem. */
-#include "packed/prefix_sort.h"
+#include "sorted/prefix_sort.h"
 
 /* On an entry of `order`: the pass now running must not place its next longer prefix. */
 #define DONE 0x80000000U

@@ -1,4 +1,4 @@
-#include "packed/symbols.h"
+#include "sorted/symbols.h"
 
 enum { TICK_BYTES = 1 << 16, RUN = 256, RUNS = SAM_NO_SYMBOL / RUN };
 
@@ -94,18 +94,23 @@ SAM_SPECIALIZED sam_status write_entries(sam_env *env, const sam_texts *texts,
     return SAM_OK;
 }
 
+uint64_t sam_lay_out_values(const sam_texts *texts, uint32_t grain, uint32_t *starts) {
+    uint64_t places = 0;
+    for (size_t value = 0; value < texts->values.count; value++) {
+        uint32_t length = texts->values.items[value].label.length;
+        places += (length | (grain - 1)) + 1;
+        starts[value] = (uint32_t)places - 1 - length;
+    }
+    starts[texts->values.count] = (uint32_t)places;
+    return places;
+}
+
 static sam_status lay_out(sam_env *env, const sam_texts *texts, sam_dense_text *out) {
     size_t values = texts->values.count;
     out->starts = sam_allocate(env, values + 1, sizeof *out->starts);
     if (!out->starts)
         return SAM_NOMEM;
-    uint32_t places = 0;
-    for (size_t value = 0; value < values; value++) {
-        uint32_t length = texts->values.items[value].label.length;
-        places += sam_padded_places(length);
-        out->starts[value] = places - 1 - length;
-    }
-    out->starts[values] = places;
+    uint32_t places = (uint32_t)sam_lay_out_values(texts, SAM_TEXT_GRAIN, out->starts);
     out->symbols.count = places;
     uint32_t width = out->symbols.width;
     uint8_t *block =

@@ -2,7 +2,7 @@
  *
  * The entry at a place is the last symbol of that prefix, as its rank in the alphabet counted from
  * 1. An empty prefix has 0, the separator. Each value is preceded by as many more separators as put
- * its end just before a multiple of SAM_SAMPLE_RATE. */
+ * its end just before a multiple of SAM_TEXT_GRAIN. */
 #ifndef SAM_PACKED_SYMBOLS_H
 #define SAM_PACKED_SYMBOLS_H
 
@@ -10,7 +10,7 @@
 #include "text/texts.h"
 
 enum {
-    SAM_SAMPLE_RATE = 4,
+    SAM_TEXT_GRAIN = 4,
     SAM_SYMBOL_MARGIN = 16 /* zero bytes at both ends, for word-wide comparisons */
 };
 
@@ -32,10 +32,9 @@ typedef struct {
 sam_status sam_dense_text_make(sam_env *env, const sam_texts *texts, sam_dense_text *out);
 void sam_dense_text_free(sam_env *env, sam_dense_text *text);
 
-/* The places that a value of `length` symbols takes up, padding included. */
-static inline uint32_t sam_padded_places(uint32_t length) {
-    return (length / SAM_SAMPLE_RATE + 1) * SAM_SAMPLE_RATE;
-}
+/* Pads each value in front to a multiple of `grain` places. Fills `starts` with each one's first
+ * place and then the number of places, which it also returns in full. */
+uint64_t sam_lay_out_values(const sam_texts *texts, uint32_t grain, uint32_t *starts);
 
 SAM_SPECIALIZED uint32_t sam_symbol_at(const uint8_t *entries, uint32_t width, size_t index) {
     const void *typed = entries;

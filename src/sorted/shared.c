@@ -1,4 +1,4 @@
-#include "packed/shared.h"
+#include "sorted/shared.h"
 
 enum { AHEAD = 24, CHUNK = 1 << 16 };
 
@@ -47,7 +47,7 @@ SAM_SPECIALIZED sam_status measure_places(sam_env *env, const measurer *self, ui
     for (uint32_t value = text->frequencies[0]; value-- > 0;) {
         uint32_t start = text->starts[value];
         uint32_t lowest = SAM_MAX(start + 1, first);
-        uint32_t place = SAM_MIN(text->starts[value + 1] / SAM_SAMPLE_RATE * SAM_SAMPLE_RATE, end);
+        uint32_t place = SAM_MIN(text->starts[value + 1] / SAM_TEXT_GRAIN * SAM_TEXT_GRAIN, end);
         for (uint32_t length = 0; place-- > lowest;) {
             if (place % CHUNK == CHUNK - 1)
                 SAM_TRY(sam_tick(env, CHUNK));
@@ -80,7 +80,7 @@ sam_status sam_shared_suffixes(sam_env *env, const sam_dense_text *text, const u
     SAM_TRY(sam_run_halves(env, count, find_neighbours, &self));
     /* The prefetch looks at separators' entries too, so they must hold a place. */
     for (uint32_t value = 0; value < text->frequencies[0]; value++)
-        for (uint32_t place = text->starts[value] / SAM_SAMPLE_RATE * SAM_SAMPLE_RATE;
+        for (uint32_t place = text->starts[value] / SAM_TEXT_GRAIN * SAM_TEXT_GRAIN;
              place <= text->starts[value]; place++)
             shared[place] = 0;
     return sam_run_halves(env, count, measure, &self);

@@ -3,7 +3,7 @@
 #ifndef SAM_PACKED_SHARED_H
 #define SAM_PACKED_SHARED_H
 
-#include "packed/symbols.h"
+#include "sorted/symbols.h"
 
 /* A length, and whether it is all of this prefix or all of the one before. A prefix that is a
  * suffix of its neighbour has no state of its own. */

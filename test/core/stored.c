@@ -1,0 +1,28 @@
+#include "stored.h"
+
+#include "check.h"
+
+static sam_status fetch_page(void *owner, uint32_t number) {
+    stored *self = owner;
+    self->pages[self->resident] = NULL;
+    self->resident = number;
+    self->pages[number] =
+        memcpy(self->page, self->image.items + (size_t)number * SAM_PAGE_WORDS, sizeof self->page);
+    return SAM_OK;
+}
+
+bool open_stored(sam_env *env, const sam_texts *texts, sam_packing packing, stored *self,
+                 sam_automaton **out) {
+    REQUIRE(!sam_pack(env, texts, packing, &self->image, NULL));
+    uint32_t count = (uint32_t)(self->image.count / SAM_PAGE_WORDS);
+    self->pages = sam_allocate_zeroed(env, count, sizeof *self->pages);
+    REQUIRE(self->pages);
+    sam_pages pages = {
+        .pages = self->pages, .page_count = count, .fetch = fetch_page, .owner = self};
+    return sam_packed_open(env, pages, out) == SAM_OK;
+}
+
+void free_stored(sam_env *env, stored *self) {
+    sam_release(env, self->image.items);
+    sam_release(env, (void *)self->pages);
+}
