@@ -114,3 +114,13 @@ sam_status sam_fold_clusters(sam_env *env, sam_text text, unsigned folding, sam_
 sam_status sam_fold(sam_env *env, sam_text text, unsigned folding, sam_bytes *out) {
     return sam_fold_clusters(env, text, folding, out, NULL);
 }
+
+sam_status sam_check_folded_length(sam_env *env, sam_text text, unsigned folding) {
+    SAM_TRY(sam_check_length(text, SAM_UTF8));
+    if (!(folding & SAM_FOLD_NORMALIZE) || text.size <= SAM_MAX_LENGTH / SAM_MAX_EXPANSION)
+        return SAM_OK;
+    sam_bytes folded = {0};
+    sam_status status = sam_fold(env, text, folding, &folded);
+    sam_release(env, folded.items);
+    return status;
+}

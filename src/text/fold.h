@@ -21,6 +21,10 @@ static inline bool sam_keeps_positions(unsigned folding) {
 /* Appends the folded text to `out`. SAM_TOOBIG if it expands past SAM_MAX_LENGTH symbols. */
 sam_status sam_fold(sam_env *env, sam_text text, unsigned folding, sam_bytes *out);
 
+/* SAM_TOOBIG if the text has more than SAM_MAX_LENGTH symbols, as it is or once folded. It reads
+ * only a text so long that it might. */
+sam_status sam_check_folded_length(sam_env *env, sam_text text, unsigned folding);
+
 /* As sam_fold. `visitor` may be NULL. */
 sam_status sam_fold_clusters(sam_env *env, sam_text text, unsigned folding, sam_bytes *out,
                              const sam_cluster_visitor *visitor);

@@ -19,7 +19,8 @@ enum {
     SYLLABLE_ENDINGS = 28
 };
 
-/* The rules that Unicode does not give, in order. They apply after decomposing and case folding. */
+/* The rules that Unicode does not give, in order. They apply after decomposing. Stored indexes
+ * were folded by them, so a change needs a new option. */
 typedef struct {
     uint32_t first, last;
     unsigned folding; /* the flag that turns it on */
