@@ -167,6 +167,8 @@ static sam_status take_listed_row(sam_cursor *cursor, bool *found) {
 
 static sam_status ask_index(sam_cursor *cursor) {
     sam_found_rows *found = &cursor->found;
+    if (found->serial != 0 || !cursor->fresh) /* else the execution has only just begun */
+        SAM_TRY(sam_snapshot_refresh(cursor->table));
     SAM_TRY(sam_found_rows_refill(found, cursor->next_key, cursor->last_key, &cursor->scan));
     cursor->exhausted = cursor->scan.rows == 0 && found->next == found->ready;
     return SAM_OK;
@@ -290,7 +292,9 @@ static sam_status start(sam_cursor *cursor, int flags, const char *plan, int cou
     bool descending = flags & SAM_PLAN_DESCENDING;
     SAM_TRY(sam_constraints_read(&cursor->constraints, plan, count, values));
     SAM_TRY(look_at_table(cursor));
-    SAM_TRY(sam_like_filter_begin(&cursor->like, cursor->table, descending, plan, count, values));
+    if (flags & SAM_PLAN_LIKE)
+        SAM_TRY(
+            sam_like_filter_begin(&cursor->like, cursor->table, descending, plan, count, values));
     const sam_query *query = &constraints->search->query;
     bool one_row = constraints->first_id == constraints->last_id;
     cursor->best_first =
@@ -322,6 +326,7 @@ int sam_cursor_filter(sqlite3_vtab_cursor *base, int flags, const char *plan, in
     sam_cursor *cursor = (sam_cursor *)base;
     sam_table **asked = count == 1 ? sqlite3_value_pointer(values[0], SAM_TABLE_POINTER) : NULL;
     sam_row_reader_reset(&cursor->reader);
+    sam_like_filter_end(&cursor->like);
     cursor->scorer.ready = cursor->best_first = cursor->plain = cursor->constraints.has_rank =
         false;
     cursor->ticket = 0;

@@ -185,46 +185,46 @@ static sam_status try_window(sam_found_rows *self, const int64_t *range, uint64_
     return take_listed(self, first_key);
 }
 
-/* How many rows to look at before listing the part whole: those of a narrow range, or enough to
- * find the first few. Unless the caller has said that it will stop early, only a trifle of the
- * whole is staked on that. */
-static uint64_t rows_to_try(sam_found_rows *self, const int64_t *range) {
-    enum { TRIFLE = 32, MARGIN = 3 };
+/* What may be spent on the first rows alone, in the hope that no more are wanted. Unless the caller
+ * has said that it will stop early, that is a trifle of the whole. */
+static uint64_t stake_on_first_rows(const sam_found_rows *self) {
+    enum { TRIFLE = 128 };
     const sam_listing *listing = &self->search->listing;
-    const sam_totals *totals = &listing->part->totals;
-    uint64_t cost = listing->cost + listing->bound / 4;
-    uint64_t span = (uint64_t)range[1] - (uint64_t)range[0];
-    if (span == 0 || span < cost / sam_row_cost(totals) / 16)
-        return span + 1;
-    bool will_stop = self->appetite == SAM_WANTS_FIRST;
-    uint64_t stake =
-        will_stop ? 2 * cost : (cost + 2 * listing->bound) * self->waiting.count / TRIFLE;
-    uint64_t affordable = stake * totals->rows / sam_scan_cost(totals);
-    uint64_t rows = SAM_MAX(self->tried, totals->rows * MARGIN * FIRST_ROWS / listing->bound);
-    if (self->appetite == SAM_WANTS_ALL || self->tried + rows > affordable)
-        return 0;
-    self->tried += rows;
-    return rows;
+    if (self->appetite == SAM_WANTS_FIRST)
+        return 2 * listing->cost + listing->bound / 2;
+    return self->appetite == SAM_MAY_STOP ? 2 * listing->bound * self->waiting.count / TRIFLE : 0;
 }
 
 /* Finds a quicker way than listing the whole of the segment that was just looked up, if there is
- * one: a window of it, or a scan. */
+ * one: a window or a scan, of a narrow range or of the first rows; or else a scan of it all. */
 static sam_status try_shortcuts(sam_found_rows *self, const int64_t *range, sam_scan_order *scan,
                                 bool *done) {
+    enum { MARGIN = 3 };
     const sam_listing *listing = &self->search->listing;
     const sam_waiting_part *waiting = &self->waiting.items[self->next_part];
     const sam_totals *totals = &listing->part->totals;
-    uint64_t whole = sam_listing_whole_cost(listing);
-    uint64_t rows = rows_to_try(self, range);
-    if (rows > 0) {
-        uint64_t reading = sam_row_cost(totals) + rows * sam_scan_cost(totals) / totals->rows;
-        SAM_TRY(try_window(self, range, rows, reading / 2, done));
-        *scan = (sam_scan_order){*done ? 0 : rows, INT64_MAX};
-    } else if (whole >= sam_scan_cost(totals) && whole >= scanning_cost(self, waiting)) {
+    uint64_t span = (uint64_t)range[1] - (uint64_t)range[0];
+    bool narrow =
+        span == 0 || span < (listing->cost + listing->bound / 4) / sam_row_cost(totals) / 16;
+    uint64_t rows = narrow
+                        ? span + 1
+                        : SAM_MAX(self->tried, totals->rows * MARGIN * FIRST_ROWS / listing->bound);
+    uint64_t stake = narrow ? UINT64_MAX : stake_on_first_rows(self);
+    uint64_t each = sam_scan_cost(totals) / totals->rows;
+    if (self->tried + rows <= stake) {
+        SAM_TRY(try_window(self, range, rows,
+                           SAM_MIN(stake, (sam_row_cost(totals) + rows * each) / 2), done));
+        if (!*done && (self->tried + rows) * each <= stake)
+            *scan = (sam_scan_order){rows, INT64_MAX};
+        *done |= scan->rows > 0;
+        self->tried += rows;
+    }
+    uint64_t whole = *done ? 0 : sam_listing_whole_cost(listing);
+    if (whole >= sam_scan_cost(totals) && whole >= scanning_cost(self, waiting)) {
         *scan = (sam_scan_order){UINT64_MAX, waiting->last_key};
+        *done = true;
         self->next_part++;
     }
-    *done |= scan->rows > 0;
     return SAM_OK;
 }
 
@@ -272,7 +272,6 @@ sam_status sam_found_rows_refill(sam_found_rows *rows, int64_t first, int64_t la
                                  sam_scan_order *scan) {
     sam_table *table = rows->table;
     bool loaded;
-    SAM_TRY(sam_snapshot_refresh(table));
     SAM_TRY(sam_snapshot_load_pending(table, &loaded));
     *scan = loaded ? (sam_scan_order){0, 0} : scan_all;
     if (!loaded)

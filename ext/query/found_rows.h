@@ -47,7 +47,8 @@ static inline int64_t sam_key(int64_t id, bool descending) {
 void sam_found_rows_begin(sam_found_rows *rows, sam_search *search, bool descending,
                           sam_appetite appetite);
 
-/* Refills `keys` with some of those from `first` to `last`, and with none only at the end.
+/* Refills `keys` with some of those from `first` to `last`, and with none only at the end. The
+ * snapshot is fresh.
  *
  * It may instead order a scan, which the caller does before it calls again. That happens where the
  * index would cost more, and where matches are so dense that the first few are quicker found by

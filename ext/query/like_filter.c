@@ -42,7 +42,6 @@ static sam_status prepare(sam_like_filter *self, sam_table *table, bool descendi
 sam_status sam_like_filter_begin(sam_like_filter *filter, sam_table *table, bool descending,
                                  const char *plan, int count, sqlite3_value **values) {
     const char *next = plan;
-    sam_like_filter_end(filter);
     for (int i = 0; i < count; i++) {
         if (!is_filtered(sam_plan_next(&next)))
             continue;

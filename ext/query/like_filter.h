@@ -16,7 +16,7 @@ typedef struct {
     char *plan;            /* that the statement was prepared for */
 } sam_like_filter;
 
-/* Takes xFilter's arguments. The snapshot has been refreshed. */
+/* Takes xFilter's arguments. The snapshot has been refreshed, and any earlier execution ended. */
 sam_status sam_like_filter_begin(sam_like_filter *filter, sam_table *table, bool descending,
                                  const char *plan, int count, sqlite3_value **values);
 

@@ -146,8 +146,8 @@ static void take_order(const planner *self) {
         return;
     bool descending = by_rowid && term[by_rank].desc;
     info->orderByConsumed = 1;
-    info->idxNum = (by_rank ? SAM_PLAN_BEST_FIRST : SAM_PLAN_FIRST_ROWS) |
-                   (descending ? SAM_PLAN_DESCENDING : 0);
+    info->idxNum |= (by_rank ? SAM_PLAN_BEST_FIRST : SAM_PLAN_FIRST_ROWS) |
+                    (descending ? SAM_PLAN_DESCENDING : 0);
     sqlite3_str_appendf(self->words, " ORDER BY %s%s%s", by_rank ? "rank, " : "", "rowid",
                         descending ? " DESC" : "");
 }
@@ -186,6 +186,8 @@ static void take_constraint(planner *self, int index, sam_constraint constraint)
                         spellings[constraint.operation]);
     self->info->aConstraintUsage[index].argvIndex = ++self->used;
     self->info->aConstraintUsage[index].omit = constraint.operation != SAM_CONTAINS;
+    if (constraint.operation == SAM_LIKE || constraint.operation == SAM_GLOB)
+        self->info->idxNum |= SAM_PLAN_LIKE;
     self->matches |= constraint.operation == SAM_MATCH;
     self->one_row |= constraint.operation == SAM_ID_EQ;
     self->bounds += constraint.operation >= SAM_ID_EQ;

@@ -8,7 +8,8 @@
 enum {
     SAM_PLAN_DESCENDING = 1, /* by rowid, or among equal ranks */
     SAM_PLAN_FIRST_ROWS = 2, /* ordered or limited: the first rows may be all that is read */
-    SAM_PLAN_BEST_FIRST = 4
+    SAM_PLAN_BEST_FIRST = 4,
+    SAM_PLAN_LIKE = 8 /* it takes a LIKE or a GLOB */
 };
 
 typedef enum {

@@ -10,6 +10,7 @@ typedef struct {
     unsigned edges;
     sam_text text;
     sam_transitions followers;
+    size_t capacity;
     uint8_t bytes[];
 } literal;
 
@@ -137,15 +138,29 @@ static void destroy(sam_leaf *leaf) {
     sam_release(leaf->env, leaf);
 }
 
+static sam_leaf *fill(literal *self, sam_text folded, sam_encoding encoding, unsigned edges) {
+    self->base.empty = folded.size == 0;
+    self->encoding = encoding;
+    self->edges = needed_edges(folded, edges);
+    self->text = (sam_text){self->bytes, folded.size};
+    memcpy(self->bytes, folded.bytes, folded.size);
+    return &self->base;
+}
+
 sam_leaf *sam_literal_leaf(sam_env *env, sam_text folded, sam_encoding encoding, unsigned edges) {
     static const sam_leaf_kind kind = {false, test, spans, cover, cover_whole_words, destroy};
     literal *self = sam_allocate(env, 1, sizeof *self + folded.size);
     if (!self)
         return NULL;
-    *self = (literal){.base = {.kind = &kind, .env = env, .empty = folded.size == 0},
-                      .encoding = encoding,
-                      .edges = needed_edges(folded, edges),
-                      .text = {self->bytes, folded.size}};
-    memcpy(self->bytes, folded.bytes, folded.size);
-    return &self->base;
+    *self = (literal){.base = {.kind = &kind, .env = env}, .capacity = folded.size};
+    return fill(self, folded, encoding, edges);
+}
+
+sam_leaf *sam_literal_leaf_in(sam_leaf *spare, sam_text folded, sam_encoding encoding,
+                              unsigned edges) {
+    sam_env *env = spare->env;
+    if (((literal *)spare)->capacity >= folded.size)
+        return fill((literal *)spare, folded, encoding, edges);
+    destroy(spare);
+    return sam_literal_leaf(env, folded, encoding, edges);
 }

@@ -13,4 +13,8 @@ enum { SAM_STARTS_VALUE = 4, SAM_ENDS_STRING = 8 };
  */
 sam_leaf *sam_literal_leaf(sam_env *env, sam_text folded, sam_encoding encoding, unsigned edges);
 
+/* The same in the memory of `spare`, a literal that is no longer needed, which it takes over. */
+sam_leaf *sam_literal_leaf_in(sam_leaf *spare, sam_text folded, sam_encoding encoding,
+                              unsigned edges);
+
 #endif

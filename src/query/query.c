@@ -4,14 +4,21 @@
 #include "text/fold.h"
 
 void sam_query_clear(sam_query *query) {
-    for (size_t i = 0; i < query->terms.count; i++)
-        query->terms.items[i].leaf->kind->destroy(query->terms.items[i].leaf);
+    for (size_t i = 0; i < query->terms.count; i++) {
+        sam_leaf *leaf = query->terms.items[i].leaf;
+        if (!query->spare && sam_is_literal(leaf))
+            query->spare = leaf;
+        else
+            leaf->kind->destroy(leaf);
+    }
     query->terms.count = 0;
     query->reads_stored = false;
 }
 
 void sam_query_free(sam_query *query) {
     sam_query_clear(query);
+    if (query->spare)
+        query->spare->kind->destroy(query->spare);
     sam_release(query->env, query->terms.items);
     sam_release(query->env, query->scratch.items);
     sam_release(query->env, query->spans.items);
@@ -31,7 +38,10 @@ sam_status sam_query_add_literal(sam_query *query, sam_term term, sam_text text,
     query->scratch.count = 0;
     SAM_TRY(sam_check_length(text, query->encoding));
     SAM_TRY(sam_fold(query->env, text, query->folding, &query->scratch));
-    term.leaf = sam_literal_leaf(query->env, sam_text_of(&query->scratch), query->encoding, edges);
+    sam_text folded = sam_text_of(&query->scratch);
+    term.leaf = query->spare ? sam_literal_leaf_in(query->spare, folded, query->encoding, edges)
+                             : sam_literal_leaf(query->env, folded, query->encoding, edges);
+    query->spare = NULL;
     return sam_query_add(query, term);
 }
 

@@ -42,6 +42,7 @@ typedef struct {
     sam_encoding encoding;
     SAM_VECTOR(sam_term) terms;
     bool reads_stored; /* some leaf does */
+    sam_leaf *spare;   /* a literal from before it was cleared, since most queries are just one */
     /* For whoever is using it: */
     sam_bytes scratch;
     sam_spans spans;

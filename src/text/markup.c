@@ -14,6 +14,8 @@ sam_status sam_markup_begin(sam_env *env, sam_markup *markup, sam_text text, sam
 }
 
 void sam_markup_free(sam_markup *markup) {
+    if (!markup->env)
+        return;
     sam_ruler_free(markup->env, &markup->ruler);
     sam_release(markup->env, markup->folded.items);
     sam_release(markup->env, markup->marks.items);
