@@ -3,6 +3,7 @@
 #include "follow/catalog.h"
 #include "follow/names.h"
 #include "follow/schema.h"
+#include "host/shared_pages.h"
 #include "index/snapshot.h"
 #include "index/sync.h"
 #include "index/upkeep.h"
@@ -109,8 +110,15 @@ static int connect(sqlite3 *db, void *state, int count, const char *const *argum
 }
 
 static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
-    sam_offer_match(((sam_table *)vtab)->connection);
+    sam_connection *connection = ((sam_table *)vtab)->connection;
+    sam_offer_match(connection);
     sam_snapshot_suspect((sam_table *)vtab);
+    /* Nothing tells sam that a heap limit has been set, so each new statement looks. */
+    if (connection->cache.bytes > sam_cache_budget(connection) &&
+        connection->cache.bytes <= connection->cache.limit)
+        sam_cache_shrink(&connection->cache,
+                         0); /* a few held pages can keep much from being freed */
+    sam_shared_trim();
     return sam_table_best_index(vtab, info);
 }
 

@@ -1,16 +1,11 @@
 #include "follow/catalog.h"
 
+#include "host/process.h"
 #include "table/sql_token.h"
 
 #include <string.h>
 
 enum { TYPE, NAME, TABLE, SQL, COLUMNS };
-
-bool sam_is_deserialized(sqlite3 *db, const char *schema) {
-    sqlite3_vfs *vfs = NULL;
-    return sqlite3_file_control(db, schema, SQLITE_FCNTL_VFS_POINTER, (void *)&vfs) == SQLITE_OK &&
-           vfs && strcmp(vfs->zName, "memdb") == 0;
-}
 
 static void forget_objects(sam_catalog *catalog) {
     while (catalog->objects.count > 0)

@@ -47,8 +47,4 @@ const sam_object *sam_catalog_find(const sam_catalog *catalog, const char *name,
 const sam_object *sam_catalog_next_on(const sam_catalog *catalog, const char *table,
                                       sam_object_kind kind, const sam_object *after);
 
-/* Whether sqlite3_deserialize made this database. It can replace it at any time with another whose
- * counters of changes read the same. */
-bool sam_is_deserialized(sqlite3 *db, const char *schema);
-
 #endif

@@ -103,11 +103,11 @@ static void append_updating(const writer *self) {
     }
 }
 
-static void append_clash(const writer *self, trigger which, const sam_clash *key) {
+static void append_clash(const writer *self, trigger which, const char *condition) {
     const char *id = self->content->id;
     sqlite3_str_appendf(self->sql,
                         "  INSERT INTO \"%w_log\"(id) SELECT \"%w\" FROM \"%w\" WHERE %s",
-                        self->table->name, id, sam_content_table(self->table), key->condition);
+                        self->table->name, id, sam_content_table(self->table), condition);
     if (which == UPDATING)
         sqlite3_str_appendf(self->sql, " AND \"%w\" IS NOT old.\"%w\"", id, id);
     sqlite3_str_appendall(self->sql, ";\n");
@@ -144,7 +144,7 @@ static void append_trigger(const writer *self, trigger which) {
         else
             append_updating(self);
         for (size_t i = 0; i < self->clashes.keys.count; i++)
-            append_clash(self, which, &self->clashes.keys.items[i]);
+            append_clash(self, which, self->clashes.keys.items[i].condition);
     }
     sqlite3_str_appendall(self->sql, "END");
 }
@@ -157,7 +157,7 @@ static bool is_needed(const writer *self, trigger which) {
 static sam_status write_sql(writer *self, trigger which, const sam_clash *key, char **out) {
     self->sql = sqlite3_str_new(NULL);
     if (key)
-        append_clash(self, which, key);
+        append_clash(self, which, key->condition);
     else
         append_trigger(self, which);
     return sam_str_finish(self->table->connection, self->sql, out);

@@ -1,88 +1,78 @@
 #include "index/segment.h"
 
 #include "base/sort.h"
+#include "host/process.h"
 #include "packed/packed.h"
 
 enum {
-    LINE_BYTES = SAM_LINE_WORDS * sizeof(uint64_t),
-    PAGE_BYTES = SAM_PAGE_WORDS * sizeof(uint64_t),
-    SMALL_SLAB_PAGES = 8,
-    LARGE_SLAB_PAGES = 2048,
-    WORKING_PAGES = 512 /* kept while a search runs, however small the cache */
+    PAGES_AT_A_TIME = 8, /* are accounted for */
+    WORKING_PAGES = 512  /* kept while a search runs, however small the cache */
 };
-
-/* Pages are allocated several at a time so that they can start on a cache line with little waste.
- */
-struct sam_slab {
-    sam_slab *next;
-    uint32_t capacity, used;
-    uint8_t space[];
-};
-
-static size_t slab_bytes(uint32_t pages) {
-    return sizeof(sam_slab) + (size_t)pages * PAGE_BYTES + LINE_BYTES;
-}
 
 static void drop_pages(sam_entry *entry) {
     sam_segment *segment = (sam_segment *)entry;
-    sam_env *env = segment->table->env;
     sam_cache_remove(&segment->table->connection->cache, entry);
-    while (segment->slabs) {
-        sam_slab *next = segment->slabs->next;
-        sam_release(env, segment->slabs);
-        segment->slabs = next;
-    }
-    if (segment->pages)
-        memset((void *)segment->pages, 0, (size_t)segment->record.pages * sizeof *segment->pages);
-    segment->loaded = 0;
-    segment->slab_bytes = 0;
-    sam_dead_drop_marks(env, &segment->part.dead);
+    if (segment->held > 0)
+        sam_page_set_release(segment->shared, segment->pages, segment->held);
+    segment->held = 0;
+    sam_dead_drop_marks(segment->table->env, &segment->part.dead);
 }
 
-/* A segment in heavy use gets slabs large enough for huge pages, if the cache has room
- * to spare even for the whole index. */
-static uint32_t slab_pages(const sam_segment *segment, uint64_t budget) {
-    uint64_t left = segment->record.pages - SAM_MIN(segment->record.pages - 1, segment->loaded);
-    bool large =
-        segment->loaded >= WORKING_PAGES / 2 && segment->index_symbols <= budget / 6 &&
-        segment->table->connection->cache.bytes + slab_bytes(LARGE_SLAB_PAGES) <= budget / 2;
-    return (uint32_t)SAM_MIN(left, large ? LARGE_SLAB_PAGES : SMALL_SLAB_PAGES);
-}
-
-static sam_status add_slab(sam_segment *segment) {
+static void make_room(sam_segment *segment) {
     sam_cache *cache = &segment->table->connection->cache;
     uint64_t budget = sam_cache_budget(segment->table->connection);
-    uint32_t pages = slab_pages(segment, budget);
-    uint64_t room = budget - SAM_MIN(budget, slab_bytes(pages));
+    uint64_t room = budget - SAM_MIN(budget, (uint64_t)PAGES_AT_A_TIME * SAM_SHARED_PAGE_BYTES);
     segment->entry.pins++;
     sam_cache_shrink(cache, room);
     segment->entry.pins--;
-    if (cache->bytes > room && segment->loaded >= WORKING_PAGES)
+    if (cache->bytes > room && segment->held >= WORKING_PAGES)
         drop_pages(&segment->entry);
-    sam_slab *slab = sam_allocate(segment->table->env, 1, slab_bytes(pages));
-    if (!slab)
-        return SAM_NOMEM;
-    *slab = (sam_slab){segment->slabs, pages, 0};
-    segment->slabs = slab;
-    segment->slab_bytes += slab_bytes(pages);
-    sam_cache_put(cache, &segment->entry, segment->slab_bytes + sam_part_bytes(&segment->part));
-    return SAM_OK;
+    uint64_t pages = SAM_MIN(segment->held + PAGES_AT_A_TIME, segment->record.pages);
+    sam_cache_put(cache, &segment->entry,
+                  pages * SAM_SHARED_PAGE_BYTES + sam_part_bytes(&segment->part));
+}
+
+static sam_status read_page(sam_segment *segment, uint32_t number, const uint64_t **out) {
+    uint64_t words[SAM_PAGE_WORDS];
+    segment->entry.pins++;
+    sam_status status = sam_page_read(segment->table, &segment->record, number, words);
+    segment->entry.pins--;
+    SAM_TRY(status);
+    *out = sam_page_set_add(segment->shared, number, words);
+    return *out ? SAM_OK : SAM_NOMEM;
 }
 
 static sam_status fetch_page(void *owner, uint32_t number) {
     sam_segment *segment = owner;
-    if (!segment->slabs || segment->slabs->used == segment->slabs->capacity)
-        SAM_TRY(add_slab(segment));
-    uint8_t *space = segment->slabs->space;
-    space += -(uintptr_t)space % LINE_BYTES;
-    void *page = space + (size_t)segment->slabs->used++ * PAGE_BYTES;
-    segment->loaded++;
-    segment->entry.pins++;
-    sam_status status = sam_page_read(segment->table, &segment->record, number, page);
-    segment->entry.pins--;
+    if (segment->held % PAGES_AT_A_TIME == 0)
+        make_room(segment);
+    const uint64_t *page = sam_page_set_hold(segment->shared, number);
+    if (!page)
+        SAM_TRY(read_page(segment, number, &page));
+    segment->pages[number] = page;
+    segment->held++;
+    return SAM_OK;
+}
+
+/* Pages are shared only within one table of one file, and only with a connection that has read
+ * their fingerprint from its own manifest. So no database can read or feed another's. */
+static sam_status write_key(const sam_segment *segment, sam_bytes *key) {
+    const sam_table *table = segment->table;
+    SAM_TRY(sam_append_file_identity(table->connection, table->schema, key));
+    if (key->count == 0)
+        return SAM_OK;
+    SAM_TRY(sam_bytes_append(table->env, key, table->name, strlen(table->name)));
+    return sam_bytes_append(table->env, key, &segment->record.fingerprint,
+                            sizeof segment->record.fingerprint);
+}
+
+static sam_status open_shared(sam_segment *segment) {
+    sam_bytes key = {0};
+    sam_status status = write_key(segment, &key);
     if (!status)
-        segment->pages[number] = page;
-    return status;
+        segment->shared = sam_page_set_open(sam_text_of(&key), (uint32_t)segment->record.pages);
+    sam_release(segment->table->env, key.items);
+    return status || segment->shared ? status : SAM_NOMEM;
 }
 
 static sam_segment *new_segment(sam_table *table, const sam_record *record) {
@@ -100,11 +90,13 @@ void sam_segment_close(sam_segment *segment) {
     sam_part_free(&segment->part);
 }
 
-static void free_segment(sam_segment *segment) {
+static void free_segment(sam_segment *segment, bool obsolete) {
     if (!segment)
         return;
     sam_segment_close(segment);
     drop_pages(&segment->entry);
+    if (segment->shared)
+        sam_page_set_close(segment->shared, obsolete);
     sam_release(segment->table->env, (void *)segment->pages);
     sam_release(segment->table->env, segment);
 }
@@ -117,6 +109,8 @@ static sam_status open_part(sam_segment *segment) {
             sam_allocate_zeroed(part->env, (size_t)record->pages, sizeof *segment->pages);
     if (!segment->pages)
         return SAM_NOMEM;
+    if (!segment->shared)
+        SAM_TRY(open_shared(segment));
     sam_pages pages = {segment->pages, (uint32_t)record->pages, fetch_page, segment};
     SAM_TRY(sam_packed_open(part->env, pages, &part->automaton));
     if (part->automaton->value_count != record->value_count)
@@ -184,9 +178,9 @@ static sam_segment *reuse_segment(const sam_segments *old, size_t *next, const s
     return segment;
 }
 
-void sam_segments_free(sam_env *env, sam_segments *segments) {
+void sam_segments_free(sam_env *env, sam_segments *segments, bool obsolete) {
     for (size_t i = 0; i < segments->count; i++)
-        free_segment(segments->items[i]);
+        free_segment(segments->items[i], obsolete);
     sam_release(env, (void *)segments->items);
     *segments = (sam_segments){0};
 }
@@ -204,6 +198,6 @@ sam_status sam_segments_list(sam_table *table, const sam_manifest *manifest,
         else
             status = SAM_NOMEM;
     }
-    sam_segments_free(table->env, &old);
+    sam_segments_free(table->env, &old, true);
     return status;
 }

@@ -1,24 +1,21 @@
 /* A stored segment in memory: the pages read so far, and the part that searches them.
  *
- * Its pages are one cache entry. They may go whenever the cache is trimmed, even in the middle of a
- * search, and are read again as needed. */
+ * The pages are the shared cache's, and those that it holds are one entry of the connection's
+ * cache. It may let go of them whenever that is trimmed, even in the middle of a search. */
 #ifndef SAM_EXT_INDEX_SEGMENT_H
 #define SAM_EXT_INDEX_SEGMENT_H
 
+#include "host/shared_pages.h"
 #include "index/storage.h"
-
-typedef struct sam_slab sam_slab;
 
 typedef struct {
     sam_entry entry;
     sam_table *table;
     sam_record record;
     sam_part part; /* has an automaton only while the segment is open */
-    const uint64_t **pages;
-    sam_slab *slabs;
-    uint64_t slab_bytes;
-    uint32_t loaded;        /* pages */
-    uint64_t index_symbols; /* over all the table's segments */
+    sam_page_set *shared;
+    const uint64_t **pages; /* NULL where one is not held */
+    uint32_t held;
 } sam_segment;
 
 typedef SAM_VECTOR(sam_segment *) sam_segments;
@@ -26,7 +23,9 @@ typedef SAM_VECTOR(sam_segment *) sam_segments;
 /* Makes `segments` those of the manifest, all closed. Any that it had already keep their pages. */
 sam_status sam_segments_list(sam_table *table, const sam_manifest *manifest,
                              sam_segments *segments);
-void sam_segments_free(sam_env *env, sam_segments *segments);
+
+/* The pages of `obsolete` segments are not kept for other connections. */
+void sam_segments_free(sam_env *env, sam_segments *segments, bool obsolete);
 
 /* Marks the rows with these sorted ids dead. */
 sam_status sam_segments_kill(const sam_segments *segments, const sam_ids *ids);

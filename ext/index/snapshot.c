@@ -4,6 +4,7 @@
 #include "follow/row_reader.h"
 #include "follow/schema.h"
 #include "follow/visibility.h"
+#include "host/process.h"
 #include "index/verify.h"
 
 sam_status sam_snapshot_new(sam_table *table) {
@@ -24,7 +25,7 @@ static void forget_log(sam_snapshot *snapshot) {
 static void forget_segments(sam_table *table) {
     sam_snapshot *snapshot = table->snapshot;
     forget_log(snapshot);
-    sam_segments_free(table->env, &snapshot->segments);
+    sam_segments_free(table->env, &snapshot->segments, false);
     snapshot->manifest.records.count = 0;
     snapshot->indexed = (sam_totals){0};
 }
@@ -55,6 +56,7 @@ static sam_moment moment_of(const sam_table *table) {
     sqlite3 *db = table->connection->db;
     int state = sqlite3_txn_state(db, table->schema);
     sam_moment now = {.writing = state == SQLITE_TXN_WRITE,
+                      .deserialized = sam_is_deserialized(db, table->schema),
                       .joined = table->joined && table->options.autosync,
                       .changes = sqlite3_total_changes64(db),
                       .rollbacks = table->rollbacks,
@@ -62,7 +64,7 @@ static sam_moment moment_of(const sam_table *table) {
     now.versioned = sqlite3_file_control(db, table->schema, SQLITE_FCNTL_DATA_VERSION,
                                          &now.data_version) == SQLITE_OK &&
                     state == SQLITE_TXN_READ && !table->snapshot->reads_uncommitted &&
-                    !sam_is_deserialized(db, table->schema);
+                    !now.deserialized;
     return now;
 }
 
@@ -135,8 +137,6 @@ sam_status sam_snapshot_list_stored(sam_table *table) {
         sam_totals_add(&snapshot->indexed, &snapshot->segments.items[i]->record.totals);
         sam_totals_subtract(&snapshot->indexed, &snapshot->segments.items[i]->record.dead_totals);
     }
-    for (size_t i = 0; i < snapshot->segments.count; i++)
-        snapshot->segments.items[i]->index_symbols = snapshot->indexed.symbols;
     return SAM_OK;
 }
 
@@ -299,6 +299,8 @@ static sam_status notice_expiry(sam_table *table) {
 static sam_status load(sam_table *table, sam_moment *now) {
     sam_snapshot *snapshot = table->snapshot;
     sam_stored_state state;
+    if (now->deserialized != snapshot->seen.deserialized)
+        sam_snapshot_forget(table); /* its segments share the pages of a file */
     SAM_TRY(notice_expiry(table));
     now->versioned &= !snapshot->reads_uncommitted;
     SAM_TRY(read_state(table, &state));

@@ -28,7 +28,7 @@
 
 /* The counters of a connection and a database at one time. */
 typedef struct {
-    bool writing;
+    bool writing, deserialized;
     bool versioned; /* nothing changes unless the data version does */
     bool joined;    /* `rollbacks` will count any rollback of what is seen now */
     unsigned data_version;

@@ -2,6 +2,7 @@
 
 #include "index/snapshot.h"
 #include "index/sync.h"
+#include "text/fold.h"
 
 /* xUpdate's arguments. */
 enum { OLD_ID, NEW_ID, FIRST_COLUMN };
@@ -93,10 +94,11 @@ static sam_status check_row(sam_table *table, sqlite3_value **values, int64_t *i
         int type = sqlite3_value_type(value);
         sam_text text;
         if ((type != SQLITE_TEXT && type != SQLITE_BLOB) ||
-            sqlite3_value_bytes(value) <= SAM_MAX_LENGTH)
+            sqlite3_value_bytes(value) <= SAM_MAX_LENGTH / SAM_MAX_EXPANSION)
             continue;
         SAM_TRY(sam_value_text(value, &text));
-        SAM_TRY(sam_check_length(text, SAM_UTF8));
+        SAM_TRY(sam_check_folded_length(table->env, text,
+                                        table->options.unindexed[i] ? 0 : table->options.folding));
     }
     return SAM_OK;
 }

@@ -1,6 +1,7 @@
 #define _POSIX_C_SOURCE 200809L /* SIGKILL */
 #include "fault.h"
 
+#include <errno.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -42,6 +43,14 @@ static void *faulty_malloc(int size) {
 
 static void *faulty_realloc(void *block, int size) {
     return allocation_fails() ? NULL : real_memory.xRealloc(block, size);
+}
+
+/* The shared cache's memory comes from here, in place of the C library's. */
+int posix_memalign(void **block, size_t alignment, size_t size) {
+    *block = allocation_fails()
+                 ? NULL
+                 : aligned_alloc(alignment, (size + alignment - 1) / alignment * alignment);
+    return *block ? 0 : ENOMEM;
 }
 
 /* A file's own methods, but for xWrite. Databases and journals have different sets. */

@@ -1,5 +1,6 @@
 #include "trial.h"
 
+#include "host/shared_pages.h"
 #include "oracle.h"
 
 #include <string.h>
@@ -24,7 +25,16 @@ static int code_of(fault kind) {
     return kind == FAULT_PAGE_LIMIT || kind == FAULT_FULL_DISK ? SQLITE_FULL : SQLITE_NOMEM;
 }
 
+/* With no shared page left over, every run takes the same steps. */
+static bool empty_shared_cache(void) {
+    uint64_t limit = sam_shared_limit();
+    sam_shared_set_limit(0);
+    sam_shared_set_limit(limit);
+    return sam_shared_bytes() == 0;
+}
+
 static sqlite3 *open_stage(const trial *self) {
+    insist(empty_shared_cache(), "empty the shared cache");
     sqlite3 *db = open_database(self->path);
     define_noise(db);
     return db;
