@@ -15,7 +15,7 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 
 PACKAGES = gcc libc6-dev libsqlite3-dev libutf8proc-dev libpcre2-dev sqlite3 tcl \
-  libsqlite3-tcl graphviz python3 unicode-data
+  libsqlite3-tcl graphviz python3 unicode-data ugrep ripgrep
 # In `make -j setup test`, nothing may be compiled before the setup is done.
 PREREQUISITES = $(filter setup,$(MAKECMDGOALS))
 
