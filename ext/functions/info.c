@@ -48,6 +48,7 @@ static void append_options(sqlite3_str *json, const sam_options *options) {
         options->folding & SAM_FOLD_MARKS ? 2 : (options->folding & SAM_FOLD_DIACRITICS) != 0);
     append_number(json, "autosync", options->autosync);
     append_number(json, "segment_size", options->segment_size);
+    append_number(json, "compact", options->compact);
     append_number(json, "normalize", (options->folding & SAM_FOLD_NORMALIZE) != 0);
     sqlite3_str_appendall(json, ",\"unindexed\":[");
     for (int i = 0, listed = 0; i < options->column_count; i++) {

@@ -115,7 +115,7 @@ static bool has_room_for(const builder *self, uint64_t memory) {
 }
 
 static sam_packing packing_of(const builder *self) {
-    if (self->manifest->format < 2)
+    if (self->manifest->format == 1)
         return SAM_PACK_FORMAT_1;
     return self->table->options.compact ? SAM_PACK_COMPACT : SAM_PACK_DEFAULT;
 }

@@ -246,12 +246,3 @@ sam_status sam_dead_write(sam_table *table, sam_record *record, const uint64_t *
     sam_release(table->env, bytes);
     return status;
 }
-
-sam_status sam_storage_set_changes(sam_table *table, int64_t count) {
-    return sam_sql_exec(
-        table->connection,
-        "WITH RECURSIVE times(n) AS (VALUES(1) UNION ALL SELECT 1 FROM times LIMIT %lld)"
-        " REPLACE INTO \"%w\".\"%w_data\"(id, block)"
-        " SELECT 0, (SELECT block FROM \"%w\".\"%w_data\" WHERE id = 0) FROM times",
-        (sqlite3_int64)count, table->schema, table->name, table->schema, table->name);
-}

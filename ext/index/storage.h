@@ -10,7 +10,7 @@
 #include "table/table.h"
 
 /* The newest format. Every older one is read too. */
-enum { SAM_FORMAT_VERSION = 1 };
+enum { SAM_FORMAT_VERSION = 2 };
 
 /* One segment in the manifest. It is stored as these words, in this order. */
 typedef struct {
@@ -58,8 +58,5 @@ sam_status sam_page_read(sam_table *table, const sam_record *record, uint32_t pa
  * sets its hash. */
 sam_status sam_dead_read(sam_table *table, const sam_record *record, uint64_t *bitmap);
 sam_status sam_dead_write(sam_table *table, sam_record *record, const uint64_t *bitmap);
-
-/* Makes changes() return `count` and changes nothing. SQLite has no call for it. */
-sam_status sam_storage_set_changes(sam_table *table, int64_t count);
 
 #endif

@@ -115,6 +115,7 @@ static sam_status store(syncer *self) {
     uint64_t first_number = snapshot->manifest.next_number;
     SAM_TRY(need_permission(table));
     self->manifest.format = snapshot->stored.format;
+    self->manifest.few_segments = self->effort == SAM_MERGE_ALL;
     self->manifest.next_number = first_number;
     SAM_TRY(sam_storage_clear_from(table, first_number)); /* left by a failed sync */
     for (size_t i = 0; i < snapshot->segments.count; i++) {

@@ -123,26 +123,32 @@ static sam_status add_shared(sam_env *env, packer *self, uint32_t first, uint32_
                                  shared, count);
 }
 
-/* One half writes what depends on the shared lengths, and the other the rest. */
-static sam_status add_blocks(sam_env *env, void *context, uint32_t half) {
-    packer *self = context;
+enum { WITH_SHARED = 1, THE_REST = 2 }; /* what a pass over the prefix order writes */
+
+static sam_status add_blocks(sam_env *env, packer *self, unsigned parts) {
     uint32_t sample_count = 0;
     for (uint32_t first = 0; first < self->prefix_count; first += SAM_BLOCK) {
         uint32_t count = SAM_MIN(self->prefix_count - first, SAM_BLOCK);
         uint32_t next[SAM_BLOCK];
         SAM_TRY(sam_tick(env, count));
         SAM_BY_WIDTH(self->sorted.text.symbols.width, gather_next, self, first, count, next);
-        if (half == 0) {
+        if (parts & WITH_SHARED)
             SAM_TRY(add_shared(env, self, first, count, next));
-        } else {
+        if (parts & THE_REST) {
             add_samples(self, first, count, &sample_count);
             sam_wavelet_add(&self->wavelet, next, count);
         }
     }
-    if (half == 0)
-        return sam_census_end(env, &self->census);
+    if (parts & WITH_SHARED)
+        SAM_TRY(sam_census_end(env, &self->census));
+    if (!(parts & THE_REST))
+        return SAM_OK;
     sam_bitvector_seal(env, &self->sections[SAM_SECTION_SAMPLED]);
     return sam_wavelet_seal(env, &self->wavelet);
+}
+
+static sam_status add_half(sam_env *env, void *context, uint32_t half) {
+    return add_blocks(env, context, half ? THE_REST : WITH_SHARED);
 }
 
 static size_t sample_words(const packer *self) {
@@ -174,7 +180,9 @@ static sam_status write_prefixes(packer *self) {
     SAM_TRY(sam_words_extend(env, &sections[SAM_SECTION_SAMPLES], sample_words(self)));
     if (linked)
         SAM_TRY(sam_lengths_begin(env, &sections[SAM_SECTION_SHARED], self->prefix_count));
-    SAM_TRY(sam_run_halves(env, self->prefix_count, add_blocks, self));
+    /* Each pass must gather the next symbols, so a lone thread makes only one. */
+    SAM_TRY(env->run_halves ? sam_run_halves(env, self->prefix_count, add_half, self)
+                            : add_blocks(env, self, WITH_SHARED | THE_REST));
     return linked ? sam_lengths_write_tree(env, &sections[SAM_SECTION_SHARED], self->prefix_count,
                                            &sections[SAM_SECTION_SHARED_TREE])
                   : SAM_OK;
