@@ -1,5 +1,6 @@
 #include "follow/catalog.h"
 
+#include "base/sort.h"
 #include "host/process.h"
 #include "table/sql_token.h"
 
@@ -10,6 +11,7 @@ enum { TYPE, NAME, TABLE, SQL, COLUMNS };
 static void forget_objects(sam_catalog *catalog) {
     while (catalog->objects.count > 0)
         sqlite3_free(catalog->objects.items[--catalog->objects.count].name);
+    catalog->by_name.count = catalog->by_table.count = 0;
     catalog->serial = catalog->made_by_users = 0;
 }
 
@@ -44,6 +46,8 @@ void sam_catalog_close(sam_catalog *catalog) {
     sqlite3_finalize(catalog->statement);
     sqlite3_free(catalog->schema);
     sam_release(&catalog->connection->env, catalog->objects.items);
+    sam_release(&catalog->connection->env, catalog->by_name.items);
+    sam_release(&catalog->connection->env, catalog->by_table.items);
     sam_release(&catalog->connection->env, catalog);
 }
 
@@ -94,13 +98,24 @@ static sam_status add_object(sam_catalog *catalog) {
         return SAM_NOMEM;
     catalog->objects.items[catalog->objects.count++] =
         (sam_object){.kind = kind_of(texts[TYPE], texts[SQL]),
-                     .name_hash = hash_name(0, texts[NAME]),
-                     .table_hash = hash_name(0, texts[TABLE]),
                      .name = memcpy(name, texts[NAME], sizes[NAME]),
                      .table = memcpy(name + sizes[NAME], texts[TABLE], sizes[TABLE]),
                      .sql = memcpy(name + sizes[NAME] + sizes[TABLE], texts[SQL], sizes[SQL])};
     catalog->made_by_users += strncmp(name, "sqlite_", strlen("sqlite_")) != 0;
     return SAM_OK;
+}
+
+static sam_status sort_objects(sam_catalog *catalog) {
+    sam_env *env = &catalog->connection->env;
+    for (size_t i = 0; i < catalog->objects.count; i++) {
+        const sam_object *object = &catalog->objects.items[i];
+        sam_object_key name = {hash_name(0, object->name), object};
+        sam_object_key table = {hash_name(0, object->table), object};
+        SAM_TRY(SAM_PUSH(env, &catalog->by_name, name));
+        SAM_TRY(SAM_PUSH(env, &catalog->by_table, table));
+    }
+    SAM_TRY(SAM_SORT(env, &catalog->by_name));
+    return SAM_SORT(env, &catalog->by_table);
 }
 
 static sam_status copy_if_expired(sam_catalog *catalog) {
@@ -124,6 +139,7 @@ static sam_status copy_if_expired(sam_catalog *catalog) {
     }
     if (has_rows && catalog->objects.count == 0)
         return fail_hidden(catalog);
+    SAM_TRY(sort_objects(catalog));
     catalog->serial = sam_new_serial(catalog->connection);
     return SAM_OK;
 }
@@ -143,9 +159,11 @@ static const sam_object *find(const sam_catalog *catalog, bool is_trigger, const
                               const char *suffix) {
     uint32_t hash = hash_name(hash_name(0, name), suffix);
     size_t size = strlen(name);
-    for (size_t i = 0; i < catalog->objects.count; i++) {
-        const sam_object *object = &catalog->objects.items[i];
-        if (object->name_hash == hash && (object->kind == SAM_TRIGGER) == is_trigger &&
+    const sam_object_keys *keys = &catalog->by_name;
+    for (size_t i = SAM_LOWER_BOUND(keys, hash); i < keys->count && keys->items[i].hash == hash;
+         i++) {
+        const sam_object *object = keys->items[i].object;
+        if ((object->kind == SAM_TRIGGER) == is_trigger &&
             sqlite3_strnicmp(object->name, name, (int)size) == 0 &&
             sqlite3_stricmp(object->name + size, suffix) == 0)
             return object;
@@ -166,10 +184,11 @@ const sam_object *sam_catalog_find(const sam_catalog *catalog, const char *name,
 const sam_object *sam_catalog_next_on(const sam_catalog *catalog, const char *table,
                                       sam_object_kind kind, const sam_object *after) {
     uint32_t hash = hash_name(0, table);
-    for (size_t i = after ? (size_t)(after - catalog->objects.items) + 1 : 0;
-         i < catalog->objects.count; i++) {
-        const sam_object *object = &catalog->objects.items[i];
-        if (object->table_hash == hash && object->kind == kind &&
+    const sam_object_keys *keys = &catalog->by_table;
+    for (size_t i = SAM_LOWER_BOUND(keys, hash); i < keys->count && keys->items[i].hash == hash;
+         i++) {
+        const sam_object *object = keys->items[i].object;
+        if ((!after || object > after) && object->kind == kind &&
             sqlite3_stricmp(object->table, table) == 0)
             return object;
     }

@@ -11,11 +11,18 @@ typedef enum { SAM_TABLE, SAM_VIRTUAL_TABLE, SAM_VIEW, SAM_INDEX, SAM_TRIGGER } 
 
 typedef struct {
     sam_object_kind kind;
-    uint32_t name_hash, table_hash;
     char *name;        /* holds the other two */
     const char *table; /* that an index or a trigger is on */
     const char *sql;   /* empty for an index that a constraint made */
 } sam_object;
+
+/* Objects by the hash of a name, and then in the order they were made. */
+typedef struct {
+    int64_t hash;
+    const sam_object *object;
+} sam_object_key;
+
+typedef SAM_VECTOR(sam_object_key) sam_object_keys;
 
 struct sam_catalog {
     sam_catalog *next, **list;
@@ -27,7 +34,8 @@ struct sam_catalog {
      * authorizer, or of a PRAGMA that is a flag. 0 while there is no copy. */
     uint64_t serial;
     SAM_VECTOR(sam_object) objects; /* in the order they were made */
-    uint64_t made_by_users;         /* how many are not SQLite's own */
+    sam_object_keys by_name, by_table;
+    uint64_t made_by_users; /* how many are not SQLite's own */
 };
 
 /* Gives the table a catalog from the connection's `list`, and reads nothing. */

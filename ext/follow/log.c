@@ -3,8 +3,6 @@
 #include "base/sort.h"
 #include "follow/visibility.h"
 
-enum { SEQ, ID, NONCE };
-
 sam_status sam_log_append(sam_table *table, int64_t id) {
     int64_t entry[] = {id, 0};
     sqlite3_randomness(sizeof entry[1], &entry[1]);
@@ -31,24 +29,37 @@ sam_status sam_log_trusts_nonces(sam_table *table, bool *trusted) {
     return sam_error_code(table->connection, status) == SQLITE_AUTH ? SAM_OK : status;
 }
 
+sam_status sam_log_tail(sam_table *table, sam_log_mark *tail) {
+    enum { SEQ, NONCE };
+    sqlite3_stmt *last;
+    bool has_row;
+    *tail = (sam_log_mark){0};
+    SAM_TRY(sam_table_statement(table, SAM_READ_TAIL, 0, NULL, &last));
+    SAM_TRY(sam_shadow_step(table, last, &has_row));
+    if (!has_row)
+        return SAM_OK;
+    *tail = (sam_log_mark){sqlite3_column_int64(last, SEQ), sqlite3_column_int64(last, NONCE)};
+    sqlite3_reset(last);
+    return tail->seq && tail->nonce ? SAM_OK : sam_need_visible_shadows(table);
+}
+
 sam_status sam_log_holds(sam_table *table, sam_log_mark mark, bool *holds) {
-    sqlite3_stmt *entries;
+    sqlite3_stmt *entry;
     *holds = true;
     if (mark.seq == 0)
         return SAM_OK;
-    SAM_TRY(sam_table_statement(table, SAM_READ_LOG, 1, &mark.seq, &entries));
-    SAM_TRY(sam_shadow_step(table, entries, holds));
-    *holds = *holds && sam_same_mark(mark, (sam_log_mark){sqlite3_column_int64(entries, SEQ),
-                                                          sqlite3_column_int64(entries, NONCE)});
-    sqlite3_reset(entries);
+    SAM_TRY(sam_table_statement(table, SAM_READ_NONCE, 1, &mark.seq, &entry));
+    SAM_TRY(sam_shadow_step(table, entry, holds));
+    *holds = *holds && sqlite3_column_int64(entry, 0) == mark.nonce;
+    sqlite3_reset(entry);
     return SAM_OK;
 }
 
 /* An id that is not an integer is an error only while its row exists. The reader finds that out:
  * NULL and text at the table's edges, and a fraction by stepping between its two neighbours. */
-static sam_status add_id(sam_env *env, sqlite3_stmt *entry, sam_ids *ids, bool *unnamed) {
-    int type = sqlite3_column_type(entry, ID);
-    int64_t id = sqlite3_column_int64(entry, ID);
+static sam_status add_id(sam_env *env, sqlite3_value *value, sam_ids *ids, bool *unnamed) {
+    int type = sqlite3_value_type(value);
+    int64_t id = sqlite3_value_int64(value);
     *unnamed |= type == SQLITE_NULL;
     if (type == SQLITE_FLOAT && id > INT64_MIN && id < INT64_MAX) {
         SAM_TRY(SAM_PUSH(env, ids, id - 1));
@@ -57,21 +68,23 @@ static sam_status add_id(sam_env *env, sqlite3_stmt *entry, sam_ids *ids, bool *
     return type == SQLITE_INTEGER || type == SQLITE_FLOAT ? SAM_PUSH(env, ids, id) : SAM_OK;
 }
 
-sam_status sam_log_read(sam_table *table, int64_t seq, sam_ids *ids, bool *unnamed) {
+sam_status sam_log_read(sam_table *table, int64_t seq, int64_t last, sam_ids *ids, bool *unnamed) {
     sqlite3_stmt *entries;
     *unnamed = false;
-    int64_t first = seq < INT64_MAX ? seq + 1 : seq;
-    SAM_TRY(sam_table_statement(table, SAM_READ_LOG, 1, &first, &entries));
+    if (seq == last)
+        return SAM_OK;
+    SAM_TRY(sam_table_statement(table, SAM_READ_LOG, 1, &seq, &entries));
     sam_status status = SAM_OK;
-    for (bool has_row = true; has_row && !status;) {
+    for (bool has_row = true; has_row && !status; seq += has_row) {
         status = sam_shadow_step(table, entries, &has_row);
-        if (has_row) /* entries count up from 1, so a gap is one that was lost */
-            status = sqlite3_column_int64(entries, SEQ) == ++seq
-                         ? add_id(table->env, entries, ids, unnamed)
-                         : sam_table_lost(table, "has lost part of its log");
+        if (has_row)
+            status = add_id(table->env, sqlite3_column_value(entries, 0), ids, unnamed);
     }
     sqlite3_reset(entries);
-    if (!status && *unnamed)
-        status = sam_need_visible_shadows(table);
-    return status ? status : sam_sort_distinct(table->env, ids);
+    SAM_TRY(status);
+    if (*unnamed)
+        SAM_TRY(sam_need_visible_shadows(table));
+    /* Entries count up from 1, so a gap is one that was lost. */
+    return seq >= last ? sam_sort_distinct(table->env, ids)
+                       : sam_table_lost(table, "has lost part of its log");
 }

@@ -24,11 +24,13 @@ sam_status sam_log_append(sam_table *table, int64_t id);
  * which an application can replace. Finding out takes tens of microseconds. */
 sam_status sam_log_trusts_nonces(sam_table *table, bool *trusted);
 
+sam_status sam_log_tail(sam_table *table, sam_log_mark *tail);
+
 /* Whether the log still reaches back to this mark. */
 sam_status sam_log_holds(sam_table *table, sam_log_mark mark, bool *holds);
 
-/* Appends the ids logged after `seq` to `ids`, and leaves it sorted and distinct. An entry is
- * `unnamed` if its id is NULL, as when an authorizer hid it from the writer. */
-sam_status sam_log_read(sam_table *table, int64_t seq, sam_ids *ids, bool *unnamed);
+/* Fills empty `ids`, sorted and distinct, with those logged after `seq`; `last` is the tail's. An
+ * entry is `unnamed` if its id is NULL, as when an authorizer hid it from the writer. */
+sam_status sam_log_read(sam_table *table, int64_t seq, int64_t last, sam_ids *ids, bool *unnamed);
 
 #endif

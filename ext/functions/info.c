@@ -72,7 +72,8 @@ static sam_status append_table(sqlite3_str *json, sam_table *table) {
         deleted += sam_segment_dead(segment)->rows;
     }
     bool unnamed;
-    sam_status status = snapshot->scanning ? SAM_OK : sam_log_read(table, 0, &logged, &unnamed);
+    sam_status status =
+        snapshot->scanning ? SAM_OK : sam_log_read(table, 0, snapshot->tail.seq, &logged, &unnamed);
     sam_release(table->env, logged.items);
     append_number(json, "bytes", bytes);
     append_number(json, "segments", snapshot->segments.count);

@@ -81,9 +81,8 @@ static bool same_use(const sam_moment *a, const sam_moment *b) {
            a->cursors == b->cursors && a->rollbacks == b->rollbacks;
 }
 
-static sam_status take_state(const sam_table *table, sqlite3_stmt *row, sam_stored_state *out,
-                             bool *has_null) {
-    enum { VERSION, STAMP, SEQ, NONCE, HAS_ENTRIES };
+static sam_status take_stamp(const sam_table *table, sqlite3_stmt *row, sam_stored_state *out) {
+    enum { VERSION, STAMP };
     int64_t version = sqlite3_column_type(row, VERSION) == SQLITE_INTEGER
                           ? sqlite3_column_int64(row, VERSION)
                           : 0;
@@ -98,9 +97,6 @@ static sam_status take_state(const sam_table *table, sqlite3_stmt *row, sam_stor
         out->format = (uint32_t)version;
         out->stamp = sam_load_word(stamp.bytes);
     }
-    *has_null = !out->format || (sqlite3_column_int(row, HAS_ENTRIES) &&
-                                 sqlite3_column_type(row, NONCE) == SQLITE_NULL);
-    out->tail = (sam_log_mark){sqlite3_column_int64(row, SEQ), sqlite3_column_int64(row, NONCE)};
     return SAM_OK;
 }
 
@@ -109,17 +105,17 @@ static sam_status read_state(sam_table *table, sam_stored_state *out) {
     const sam_snapshot *snapshot = table->snapshot;
     sqlite3_stmt *statement;
     bool has_row;
-    bool has_null = false;
     *out = (sam_stored_state){0};
     if (!snapshot->has_shadows)
         return SAM_OK;
-    SAM_TRY(sam_table_statement(table, SAM_READ_STATE, 0, NULL, &statement));
+    SAM_TRY(sam_table_statement(table, SAM_READ_STAMP, 0, NULL, &statement));
     SAM_TRY(sam_shadow_step(table, statement, &has_row));
-    sam_status status = has_row ? take_state(table, statement, out, &has_null) : SAM_OK;
+    sam_status status = has_row ? take_stamp(table, statement, out) : SAM_OK;
     sqlite3_reset(statement);
     SAM_TRY(status);
-    if (has_null && !(snapshot->checked && snapshot->scanning))
+    if (!out->format && !(snapshot->checked && snapshot->scanning))
         SAM_TRY(sam_need_visible_shadows(table));
+    SAM_TRY(sam_log_tail(table, &out->tail));
     out->config_hash = snapshot->stored.config_hash;
     if (snapshot->checked && !snapshot->scanning && snapshot->found.doubt == SAM_TRUSTED &&
         out->stamp == snapshot->stored.stamp)
@@ -142,7 +138,7 @@ sam_status sam_snapshot_list_stored(sam_table *table) {
 
 static sam_status mark_since(sam_table *table, int64_t seq, sam_ids *ids, bool *unnamed) {
     sam_snapshot *snapshot = table->snapshot;
-    sam_status status = sam_log_read(table, seq, ids, unnamed);
+    sam_status status = sam_log_read(table, seq, snapshot->tail.seq, ids, unnamed);
     if (!status)
         status = sam_segments_kill(&snapshot->segments, ids);
     snapshot->marked = snapshot->tail;
@@ -228,7 +224,7 @@ static sam_status follow_log(sam_table *table, const sam_stored_state *state,
         forget_log(snapshot);
     sam_status status = same_manifest ? SAM_OK : sam_snapshot_list_stored(table);
     if (status == SAM_CORRUPT || (!status && snapshot->manifest.stamp != state->stamp))
-        return sam_table_lost(table, "has lost the list of its segments");
+        return sam_table_lost(table, "is damaged");
     SAM_TRY(status);
     SAM_TRY(sam_read_edges(table, &snapshot->first_id, &snapshot->last_id));
     return state->tail.seq == 0 ? check_edges(table) : SAM_OK;

@@ -165,7 +165,8 @@ static sam_status fold_differences(syncer *self) {
     const sam_segments *segments = &table->snapshot->segments;
     bool unnamed;
     SAM_TRY(sam_snapshot_list_stored(table));
-    sam_status status = sam_log_read(table, 0, &self->ids, &unnamed);
+    sam_status status =
+        sam_log_read(table, 0, table->snapshot->stored.tail.seq, &self->ids, &unnamed);
     if (status == SAM_CORRUPT)
         self->ids.count = 0;
     else

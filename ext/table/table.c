@@ -8,20 +8,20 @@
 #define DATA "\"%w\".\"%w_data\""
 #define LOG "\"%w\".\"%w_log\""
 
-/* Each is given the schema and the name, five times over. None calls a function, since an
+/* Each is given the schema and the name, twice. None calls a function, since an
  * application can replace or forbid any.
  *
  * Where a write of one row runs out of memory or disk, SQLite rolls back the whole transaction. So
  * those that add blocks are phrased as writes of several rows that could break a constraint, which
  * it undoes alone. */
 static const char *const shadow_sql[SAM_SHADOW_STATEMENTS] = {
-    [SAM_READ_STATE] = ("SELECT (SELECT value FROM " CONFIG " WHERE key = 'version'),"
-                        " (SELECT block FROM " DATA " WHERE id = 0), seq, nonce,"
-                        " EXISTS (SELECT 1 FROM " LOG ") FROM (SELECT 1) LEFT JOIN " LOG
-                        " ON seq = (SELECT seq FROM " LOG " ORDER BY seq DESC LIMIT 1)"),
+    [SAM_READ_STAMP] = ("SELECT value, (SELECT block FROM " DATA " WHERE id = 0) FROM " CONFIG
+                        " WHERE key = 'version'"),
+    [SAM_READ_TAIL] = ("SELECT seq, nonce FROM " LOG " ORDER BY seq DESC LIMIT 1"),
+    [SAM_READ_NONCE] = ("SELECT nonce FROM " LOG " WHERE seq = ?"),
     [SAM_READ_CONFIG] = ("SELECT rowid, key, value, value = " SAM_SAMPLE_REAL " FROM " CONFIG),
     [SAM_READ_BLOCK] = ("SELECT block FROM " DATA " WHERE id = ?"),
-    [SAM_READ_LOG] = ("SELECT seq, id, nonce FROM " LOG " WHERE seq >= ? ORDER BY seq"),
+    [SAM_READ_LOG] = ("SELECT id FROM " LOG " WHERE seq > ? ORDER BY seq"),
     [SAM_APPEND_LOG] = ("INSERT INTO " LOG "(id, nonce) VALUES(?, ?)"),
     [SAM_WRITE_BLOCK] = ("INSERT INTO " DATA "(id, block) SELECT ?, ? WHERE 1"),
     [SAM_WRITE_MANIFEST] = ("INSERT INTO " DATA "(id, block) VALUES(0, ?), (1, ?) ON CONFLICT"
@@ -47,10 +47,9 @@ sam_status sam_table_statement(sam_table *table, sam_statement which, int count,
     const char *schema = table->schema;
     const char *name = table->name;
     if (!table->statements[which])
-        SAM_TRY(
-            sam_shadow_status(table, sam_sql_prepare(table->connection, &table->statements[which],
-                                                     shadow_sql[which], schema, name, schema, name,
-                                                     schema, name, schema, name, schema, name)));
+        SAM_TRY(sam_shadow_status(table,
+                                  sam_sql_prepare(table->connection, &table->statements[which],
+                                                  shadow_sql[which], schema, name, schema, name)));
     *out = table->statements[which];
     for (int i = 0; i < count; i++)
         SAM_TRY(sam_check(table->connection, sqlite3_bind_int64(*out, i + 1, integers[i])));

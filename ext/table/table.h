@@ -10,7 +10,9 @@
 #include "table/options.h"
 
 typedef enum {
-    SAM_READ_STATE,
+    SAM_READ_STAMP,
+    SAM_READ_TAIL,
+    SAM_READ_NONCE,
     SAM_READ_CONFIG,
     SAM_READ_BLOCK,
     SAM_READ_LOG,
