@@ -207,26 +207,41 @@ void sam_source_close(sam_source *source) {
     sam_cache_trim(&connection->cache);
 }
 
-sam_status sam_source_position(sam_source *source, sam_hit hit, int64_t *position) {
-    *position = (int64_t)hit.position + 1;
-    if (sam_keeps_positions(source->folding))
+/* Sets the ruler on a hit's value, unless its row has been deleted since the search began. */
+static sam_status measure_value(sam_source *source, sam_hit hit, bool *found) {
+    sam_text text;
+    *found = source->reader.on_row && source->measured.id == hit.id &&
+             source->measured.column == hit.column;
+    if (*found)
         return SAM_OK;
-    if (!source->reader.on_row || source->measured.id != hit.id ||
-        source->measured.column != hit.column) {
-        bool found;
-        sam_text text;
-        if (hit.column >= (uint32_t)source->table->options.column_count)
-            return SAM_CORRUPT;
-        SAM_TRY(sam_row_reader_find(&source->reader, hit.id, &found));
-        if (!found) { /* deleted since the search began */
-            sam_row_reader_reset(&source->reader);
-            return SAM_OK;
-        }
-        SAM_TRY(sam_row_reader_text(&source->reader, (int)hit.column, &text, &found));
-        SAM_TRY(sam_ruler_set(source->table->env, &source->ruler, text, SAM_UTF8, source->folding));
-        source->measured = hit;
+    if (hit.column >= (uint32_t)source->table->options.column_count)
+        return SAM_CORRUPT;
+    SAM_TRY(sam_row_reader_find(&source->reader, hit.id, found));
+    if (!*found) {
+        sam_row_reader_reset(&source->reader);
+        return SAM_OK;
     }
-    *position = (int64_t)sam_ruler_character(&source->ruler, hit.position) + 1;
+    SAM_TRY(sam_row_reader_text(&source->reader, (int)hit.column, &text, &(bool){false}));
+    source->measured = hit;
+    return sam_ruler_set(source->table->env, &source->ruler, text, SAM_UTF8, source->folding);
+}
+
+sam_status sam_source_position(sam_source *source, sam_hit hit, int64_t *position) {
+    bool found = false;
+    if (!sam_keeps_positions(source->folding))
+        SAM_TRY(measure_value(source, hit, &found));
+    *position =
+        (int64_t)(found ? sam_ruler_character(&source->ruler, hit.position) : hit.position) + 1;
+    return SAM_OK;
+}
+
+sam_status sam_source_spelling(sam_source *source, sam_hit hit, uint32_t length, sam_text *out) {
+    bool found;
+    sam_row_reader_reset(&source->reader); /* the row may have changed */
+    SAM_TRY(measure_value(source, hit, &found));
+    if (!found || (uint64_t)hit.position + length > source->ruler.end.symbol)
+        return sam_table_stale(source->table);
+    *out = sam_ruler_slice(&source->ruler, hit.position, length);
     return SAM_OK;
 }
 

@@ -61,6 +61,9 @@ sam_status sam_source_resume(sam_source *source);
 /* A hit's position, from 1 and in characters of the stored text. */
 sam_status sam_source_position(sam_source *source, sam_hit hit, int64_t *position);
 
+/* How a table spells `length` symbols from a hit. It lasts until the source is next used. */
+sam_status sam_source_spelling(sam_source *source, sam_hit hit, uint32_t length, sam_text *out);
+
 /* Returns the name of a column, or NULL outside tables. */
 void sam_source_return_column(const sam_source *source, uint32_t column, sqlite3_context *context);
 

@@ -1,8 +1,9 @@
 /* Functions about what rows share and repeat. */
 #include "analysis/common.h"
 
+#include "analysis/repeats.h"
+#include "base/hash.h"
 #include "functions/subjects.h"
-#include "text/fold.h"
 
 static sam_status common(sam_call *call) {
     const sam_whole *whole = &call->source.whole;
@@ -58,40 +59,44 @@ static const sam_rowset common_counts_rowset = {
 
 typedef struct {
     sam_walk walk;
-    sam_visited_state state;
-    uint32_t length; /* in stored characters */
+    sam_maximal_repeat repeat;
+    SAM_VECTOR(sam_maximal_repeat) held; /* long ones, kept for last */
 } repeats;
 
 enum { SUBSTRING, LENGTH, COUNT, ROW_COUNT, ID, COL, POS };
+enum { LONG_REPEAT = 1024 };
 
 static sam_status repeats_start(sam_rows *rows) {
     return sam_walk_begin(rows->call.source.whole.automaton, rows->used >> ROW_COUNT & 1,
                           &((repeats *)rows->state)->walk);
 }
 
-/* A state's longest string cannot grow to the left, and if the state branches, nor to the right. */
+/* ORDER BY with LIMIT copies the substring of each row that is among the best so far. In the walk's
+ * order that can be every row, so long repeats come last and shuffled, which makes it few. */
 static sam_status repeats_next(sam_rows *rows, bool *found) {
     repeats *self = rows->state;
-    const sam_source *source = &rows->call.source;
-    int64_t least = sam_call_integer(&rows->call, 1, 1);
+    uint64_t least = (uint64_t)sam_call_integer(&rows->call, 1, 1);
     for (;;) {
-        SAM_TRY(sam_walk_next(&self->walk, &self->state, found));
+        SAM_TRY(
+            sam_next_repeat(&rows->call.source.whole, &self->walk, least, &self->repeat, found));
         if (!*found)
+            break;
+        if (self->repeat.length < LONG_REPEAT || !(rows->used >> SUBSTRING & 1))
             return SAM_OK;
-        if (!self->state.branches)
-            continue;
-        sam_excerpt excerpt = {.length = self->state.longest.length};
-        if (!sam_keeps_positions(source->folding))
-            SAM_TRY(sam_excerpt_of(&source->whole, source->whole.stored, self->state.longest,
-                                   &excerpt));
-        self->length = excerpt.length;
-        if (self->length >= least)
-            return SAM_OK;
+        SAM_TRY(SAM_PUSH(rows->call.env, &self->held, self->repeat));
     }
+    *found = self->held.count > 0;
+    if (*found) {
+        sam_maximal_repeat *drawn =
+            &self->held.items[sam_hash_mix(0, rows->row) % self->held.count];
+        self->repeat = *drawn;
+        *drawn = self->held.items[--self->held.count];
+    }
+    return SAM_OK;
 }
 
 static sam_status repeats_column(sam_rows *rows, int column) {
-    const repeats *self = rows->state;
+    const sam_maximal_repeat *self = &((repeats *)rows->state)->repeat;
     const sam_source *source = &rows->call.source;
     if (column == LENGTH || column == COUNT || column == ROW_COUNT)
         return sam_return_integer(rows, column == LENGTH  ? self->length
@@ -111,6 +116,7 @@ static sam_status repeats_column(sam_rows *rows, int column) {
 
 static void repeats_finish(sam_rows *rows) {
     sam_walk_free(&((repeats *)rows->state)->walk);
+    sam_release(rows->call.env, ((repeats *)rows->state)->held.items);
 }
 
 static const sam_rowset repeats_rowset = {

@@ -54,26 +54,33 @@ static sam_status first(sam_call *call) {
     return SAM_OK;
 }
 
+typedef struct {
+    sam_finder finder;
+    sam_hit hit;
+} found_hits;
+
 static sam_status find_start(sam_rows *rows) {
-    return sam_find(&rows->call.source.corpus, rows->call.pattern, rows->state);
+    return sam_finder_begin(&((found_hits *)rows->state)->finder, &rows->call.source.corpus,
+                            rows->call.pattern);
 }
 
 static sam_status find_next(sam_rows *rows, bool *found) {
-    *found = rows->row < ((sam_hits *)rows->state)->count;
+    found_hits *self = rows->state;
+    *found = sam_finder_next(&self->finder, &self->hit);
     return SAM_OK;
 }
 
 static sam_status find_column(sam_rows *rows, int column) {
-    return sam_return_hit(rows, ((sam_hits *)rows->state)->items[rows->row], column);
+    return sam_return_hit(rows, ((found_hits *)rows->state)->hit, column);
 }
 
 static void find_finish(sam_rows *rows) {
-    sam_release(rows->call.env, ((sam_hits *)rows->state)->items);
+    sam_finder_free(rows->call.env, &((found_hits *)rows->state)->finder);
 }
 
 static const sam_rowset find_rowset = {{"sam_find", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS},
                                        "id, col, pos",
-                                       sizeof(sam_hits),
+                                       sizeof(found_hits),
                                        find_start,
                                        find_next,
                                        find_column,

@@ -18,6 +18,7 @@ extern const sam_subject sam_pattern_functions;
 extern const sam_subject sam_matching_functions;
 extern const sam_subject sam_repeats_functions;
 extern const sam_subject sam_structure_functions;
+extern const sam_subject sam_analysis_functions;
 extern const sam_subject sam_states_functions;
 extern const sam_subject sam_info_functions;
 extern const sam_subject sam_admin_functions;

@@ -1,48 +1,50 @@
 #include "analysis/order.h"
 
-#include "automaton/graph.h"
-
-/* The graph is fed symbols, not bytes: a text written twice could join its last stray bytes to its
- * first. */
-static sam_status add_twice(sam_graph *graph, sam_text text, sam_encoding encoding) {
-    uint32_t state = 0;
-    for (int round = 0; round < 2; round++) {
-        for (size_t at = 0; at < text.size;) {
-            uint32_t added;
-            SAM_TRY(sam_graph_extend(graph, &state, sam_decode(text, &at, encoding), &added));
-        }
+/* The text as symbols: its bytes written twice could join its last stray bytes to its first. */
+static sam_status decode_all(sam_env *env, sam_text text, sam_encoding encoding, sam_u32s *out) {
+    SAM_TRY(SAM_RESERVE(env, out, sam_measure(text, encoding, NULL)));
+    for (size_t at = 0; at < text.size;) {
+        SAM_TRY(sam_tick(env, 1));
+        out->items[out->count++] = sam_decode(text, &at, encoding);
     }
     return SAM_OK;
 }
 
-/* The rotations are the doubled text's substrings of one length, and any shorter substring extends
- * to one, so the smallest transition is always right. */
-static sam_status follow_smallest(const sam_graph *graph, size_t length, sam_encoding encoding,
-                                  sam_transitions *transitions, sam_bytes *out) {
-    for (uint32_t state = 0; length > 0; length--) {
-        transitions->count = 0;
-        SAM_TRY(sam_graph_transitions(graph, state, transitions));
-        SAM_TRY(sam_tick(graph->env, transitions->count));
-        sam_transition smallest = {.symbol = SAM_NO_SYMBOL};
-        for (size_t i = 0; i < transitions->count; i++)
-            if (transitions->items[i].symbol < smallest.symbol)
-                smallest = transitions->items[i];
-        SAM_TRY(sam_append_symbol(graph->env, out, (uint32_t)smallest.symbol, encoding));
-        state = smallest.target.low;
+static uint32_t symbol_at(const sam_u32s *symbols, size_t index) {
+    return symbols->items[index < symbols->count ? index : index - symbols->count];
+}
+
+/* Two shifts are compared. If they agree for n symbols and then one is greater, so are the n shifts
+ * after it, each beaten by its counterpart, and all are passed over. */
+static sam_status find_smallest(sam_env *env, const sam_u32s *symbols, size_t *smallest) {
+    size_t shifts[2] = {0, 1};
+    size_t size = symbols->count;
+    for (size_t agreed = 0; shifts[0] < size && shifts[1] < size && agreed < size;) {
+        uint32_t first = symbol_at(symbols, shifts[0] + agreed);
+        uint32_t second = symbol_at(symbols, shifts[1] + agreed++);
+        SAM_TRY(sam_tick(env, 1));
+        if (first == second)
+            continue;
+        size_t *greater = &shifts[second > first];
+        *greater += agreed;
+        *greater += shifts[0] == shifts[1];
+        agreed = 0;
     }
+    *smallest = shifts[0] < shifts[1] ? shifts[0] : shifts[1];
     return SAM_OK;
 }
 
 sam_status sam_min_rotation(sam_env *env, sam_text text, sam_encoding encoding, sam_bytes *out) {
-    size_t length = sam_measure(text, encoding, NULL);
-    sam_transitions transitions = {0};
-    sam_graph graph;
-    sam_status status = sam_graph_init(env, &graph, 2 * (uint64_t)length);
+    sam_u32s symbols = {0};
+    size_t shift = 0;
+    size_t cut = 0;
+    sam_status status = decode_all(env, text, encoding, &symbols);
     if (!status)
-        status = add_twice(&graph, text, encoding);
-    if (!status)
-        status = follow_smallest(&graph, length, encoding, &transitions, out);
-    sam_release(env, transitions.items);
-    sam_graph_free(&graph);
-    return status;
+        status = find_smallest(env, &symbols, &shift);
+    sam_release(env, symbols.items);
+    SAM_TRY(status);
+    for (; shift > 0; shift--)
+        (void)sam_decode(text, &cut, encoding);
+    SAM_TRY(sam_bytes_append(env, out, text.bytes + cut, text.size - cut));
+    return sam_bytes_append(env, out, text.bytes, cut);
 }

@@ -21,10 +21,6 @@ sam_status sam_count(const sam_corpus *corpus, sam_text pattern, uint64_t enough
     return SAM_OK;
 }
 
-static sam_hit hit_at(const sam_label *label, uint32_t place, uint32_t pattern_length) {
-    return (sam_hit){label->id, place - label->start - pattern_length, label->column};
-}
-
 sam_status sam_keep_first(const sam_probe *probe, uint32_t length, sam_first_so_far *first) {
     const sam_part *part = probe->part;
     bool here = !probe->absent && (!first->found || sam_part_name(part, 0).id < first->hit.id);
@@ -38,7 +34,7 @@ sam_status sam_keep_first(const sam_probe *probe, uint32_t length, sam_first_so_
     if (!first->found || label.id < first->hit.id) {
         sam_label next = value + 1 < sam_part_size(part) ? sam_part_name(part, value + 1)
                                                          : (sam_label){.id = ~label.id};
-        *first = (sam_first_so_far){hit_at(&label, place, length), true,
+        *first = (sam_first_so_far){sam_hit_at(&label, place, length), true,
                                     next.id == label.id && next.column == label.column};
     }
     return sam_part_fault(part, SAM_OK);
@@ -52,54 +48,15 @@ sam_status sam_first(const sam_corpus *corpus, sam_text pattern, bool *found, sa
         SAM_TRY(probe_in(corpus, i, pattern, &probe));
         SAM_TRY(sam_keep_first(&probe, length, &first));
     }
-    sam_hits all = {0};
-    sam_status status = first.shares_id ? sam_find(corpus, pattern, &all) : SAM_OK;
     *found = first.found;
-    *hit = all.count > 0 ? all.items[0] : first.hit;
-    sam_release(corpus->env, all.items);
+    *hit = first.hit;
+    if (!first.shares_id)
+        return SAM_OK;
+    sam_finder all = {0};
+    sam_status status = sam_finder_begin(&all, corpus, pattern);
+    *found = !status && sam_finder_next(&all, hit);
+    sam_finder_free(corpus->env, &all);
     return status;
-}
-
-typedef struct {
-    const sam_part *part;
-    uint32_t pattern_length;
-    sam_hits *hits;
-} finder;
-
-static sam_status gather_hits(void *context, const uint32_t *values, const uint32_t *places,
-                              size_t count) {
-    const finder *self = context;
-    SAM_TRY(SAM_RESERVE(self->part->env, self->hits, self->hits->count + count));
-    for (size_t i = 0; i < count; i++) {
-        sam_label label = sam_part_label(self->part, values[i]);
-        self->hits->items[self->hits->count++] = hit_at(&label, places[i], self->pattern_length);
-    }
-    return SAM_OK;
-}
-
-/* Exchanges each hit's id with its column and position, so that either can be the sort key. */
-static void swap_keys(sam_hits *hits) {
-    for (size_t i = 0; i < hits->count; i++) {
-        sam_hit *hit = &hits->items[i];
-        uint64_t key = (uint64_t)hit->id;
-        *hit = (sam_hit){(int64_t)((uint64_t)hit->column << 32 | hit->position), (uint32_t)key,
-                         (uint32_t)(key >> 32)};
-    }
-}
-
-sam_status sam_find(const sam_corpus *corpus, sam_text pattern, sam_hits *hits) {
-    finder self = {NULL, (uint32_t)sam_measure(pattern, corpus->encoding, NULL), hits};
-    for (size_t i = 0; i < corpus->count; i++) {
-        sam_probe probe;
-        self.part = corpus->parts[i];
-        SAM_TRY(probe_in(corpus, i, pattern, &probe));
-        SAM_TRY(sam_probe_visit(&probe, SAM_EVERY_PLACE, gather_hits, &self));
-    }
-    for (int pass = 0; pass < 2; pass++) {
-        swap_keys(hits);
-        SAM_TRY(SAM_SORT(corpus->env, hits));
-    }
-    return SAM_OK;
 }
 
 static sam_status add_followers(const sam_probe *probe, sam_transitions *transitions,

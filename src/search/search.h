@@ -3,14 +3,8 @@
 #ifndef SAM_SEARCH_SEARCH_H
 #define SAM_SEARCH_SEARCH_H
 
+#include "search/finder.h"
 #include "search/rows.h"
-
-typedef struct {
-    int64_t id;
-    uint32_t position, column;
-} sam_hit;
-
-typedef SAM_VECTOR(sam_hit) sam_hits;
 
 typedef struct {
     int64_t symbol;
@@ -22,9 +16,8 @@ typedef SAM_VECTOR(sam_follower) sam_followers;
 /* Counts occurrences, and may stop once there are `enough`. */
 sam_status sam_count(const sam_corpus *corpus, sam_text pattern, uint64_t enough, uint64_t *count);
 
-/* These two also cost the occurrences. sam_find appends them by id, column and position. */
+/* The first by id, column and position. It also costs the occurrences. */
 sam_status sam_first(const sam_corpus *corpus, sam_text pattern, bool *found, sam_hit *hit);
-sam_status sam_find(const sam_corpus *corpus, sam_text pattern, sam_hits *hits);
 
 typedef struct {
     sam_hit hit;

@@ -1,7 +1,7 @@
 # Compares SQL with the brute-force oracle on seeded random inputs.
 # SAM_ORACLE_ROUNDS multiplies their number, and SAM_ORACLE_SEED picks other ones.
 
-foreach part {text answers sources} {
+foreach part {text answers analysis sources} {
     source [file join [file dirname [info script]] oracle_$part.tcl]
 }
 
@@ -33,8 +33,9 @@ proc oracle::draw {alphabet rows folding} {
 # Asks one question. Returns how the answers differ, or nothing.
 proc oracle::difference {sql script variables literals} {
     set sql [string map $literals $sql]
-    set expected [list {*}[apply [list [dict keys $variables] $script ::oracle] {*}[dict values $variables]]]
     catch {ask $sql} answer
+    dict set variables given $answer
+    set expected [list {*}[apply [list [dict keys $variables] $script ::oracle] {*}[dict values $variables]]]
     if {$answer ne $expected} {
         return "$sql\n gives $answer\n not   $expected"
     }
@@ -77,6 +78,7 @@ proc oracle::compare_on_kind {kind questions} {
 
 # Each question is a name, SQL, and a script that gives the answer. Both may use the source $S, a
 # pattern $p, a longer text $t, a range $start and $length, and positive numbers $n (small) and $k.
+# Where several answers are right, the script can look at the one that was $given.
 proc compare_on_sources {questions} {
     expr {srand([oracle::setting SEED])}
     dict for {kind description} $oracle::kinds {

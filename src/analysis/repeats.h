@@ -1,0 +1,17 @@
+/* Maximal repeats: the substrings that occur twice or more, and lose an occurrence if they grow at
+ * either end. */
+#ifndef SAM_ANALYSIS_REPEATS_H
+#define SAM_ANALYSIS_REPEATS_H
+
+#include "analysis/whole.h"
+
+typedef struct {
+    sam_visited_state state;
+    uint32_t length; /* in stored characters, at its first occurrence */
+} sam_maximal_repeat;
+
+/* Walks on to the next of at least `min_length` stored characters. */
+sam_status sam_next_repeat(const sam_whole *whole, sam_walk *walk, uint64_t min_length,
+                           sam_maximal_repeat *out, bool *found);
+
+#endif
