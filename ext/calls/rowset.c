@@ -140,7 +140,7 @@ static int close_cursor(sqlite3_vtab_cursor *base) {
 /* Every method ends here, so none returns to SQLite with a table's parts in use. */
 static int report(rowset_cursor *cursor, sam_status status) {
     const rowset_table *table = table_of(cursor);
-    if (cursor->rows.call.source.entered)
+    if (cursor->rows.call.source.entered || cursor->rows.call.source.progress.visible)
         sam_source_pause(&cursor->rows.call.source);
     if (!status)
         return SQLITE_OK;

@@ -37,6 +37,44 @@ sam_status sam_keep_argument(sam_text_cache *text_cache, sqlite3_context *contex
     return SAM_OK;
 }
 
+/* About how many ticks a symbol takes, to sort and to put in the online form. */
+enum { PACKED_STEPS = 13, ONLINE_STEPS = 2, LONG_WORK = 1 << 22 };
+
+/* The total is a guess, so the bar stops short of its end until the work is done. */
+static void advance_progress(void *data, uint64_t steps, bool stopped) {
+    sam_progress *progress = &((sam_source *)data)->progress;
+    if (stopped)
+        progress->total = 0;
+    else if (progress->done + steps < progress->total)
+        sam_progress_advance(progress, steps);
+}
+
+void sam_source_expect(sam_source *source, uint64_t steps) {
+    sam_connection *connection = source->functions->connection;
+    if (!connection->progress || steps < LONG_WORK ||
+        (connection->watcher && connection->watcher != source))
+        return;
+    source->progress.action = "analyzing";
+    source->progress.name = source->table ? source->table->name : "text";
+    source->progress.visible = true;
+    source->progress.total += steps;
+    connection->watcher = source;
+    connection->watch = advance_progress;
+}
+
+void sam_source_expect_build(sam_source *source, uint64_t symbols) {
+    bool online = source->need == SAM_NEEDS_NUMBERS;
+    sam_source_expect(source, symbols * (online ? ONLINE_STEPS : PACKED_STEPS));
+}
+
+static void end_progress(sam_source *source) {
+    if (!source->progress.visible)
+        return;
+    sam_progress_finish(&source->progress, true);
+    source->progress = (sam_progress){0};
+    source->functions->connection->watcher = NULL;
+}
+
 static void use_part(sam_source *source, sam_part *part) {
     source->only_part = part;
     source->corpus = (sam_corpus){part->env, source->encoding, &source->only_part, 1};
@@ -55,7 +93,13 @@ static sam_status use_cached(sam_source *source) {
         (cached->part.automaton || ++cached->questions < SAM_QUESTIONS_PER_BUILD ||
          !fits_cache(source, &cached->texts)))
         return SAM_OK;
-    return sam_cached_text_whole(cached, source->need == SAM_NEEDS_NUMBERS, &source->whole);
+    if (source->need == SAM_NEEDS_TEXTS)
+        return SAM_OK;
+    bool numbered = source->need == SAM_NEEDS_NUMBERS;
+    const sam_automaton *built = cached->numbered ? cached->numbered : cached->part.automaton;
+    if (!built || (numbered && !sam_online_graph(built)))
+        sam_source_expect_build(source, cached->texts.totals.symbols);
+    return sam_cached_text_whole(cached, numbered, &source->whole);
 }
 
 /* One simple question costs far less than a build, so a text is searched directly until it has been
@@ -163,6 +207,7 @@ sam_status sam_source_resume(sam_source *source) {
 }
 
 void sam_source_pause(sam_source *source) {
+    end_progress(source);
     if (source->entered)
         sam_snapshot_leave(source->table);
     source->entered = false;
@@ -192,10 +237,11 @@ sam_status sam_source_open(sam_source *source, sam_function_state *functions,
     }
     source->reader.table = source->table = source->handle->table;
     source->folding = source->table->options.folding;
-    return need >= SAM_NEEDS_WHOLE ? open_whole_table(source) : sam_source_resume(source);
+    return need >= SAM_NEEDS_TEXTS ? open_whole_table(source) : sam_source_resume(source);
 }
 
 void sam_source_close(sam_source *source) {
+    end_progress(source);
     if (!source->cached && !source->handle)
         return;
     sam_connection *connection = source->functions->connection;

@@ -7,6 +7,7 @@
 #include "calls/function_state.h"
 #include "follow/row_reader.h"
 #include "search/search.h"
+#include "table/progress.h"
 
 /* A text of fewer bytes is searched directly sooner than it is looked up in the cache. */
 enum { SAM_SHORT_TEXT = 4096 };
@@ -15,6 +16,7 @@ typedef enum {
     SAM_NEEDS_PARTS,    /* `corpus`, whose parts may be searched directly */
     SAM_NEEDS_TOTALS,   /* the same, with the parts' totals known */
     SAM_NEEDS_AUTOMATA, /* `corpus`, with an automaton in each part */
+    SAM_NEEDS_TEXTS,    /* `cached`, with all the text and perhaps no automaton */
     SAM_NEEDS_WHOLE,    /* `whole` */
     SAM_NEEDS_NUMBERS   /* `whole`, in the online form */
 } sam_need;
@@ -31,6 +33,7 @@ typedef struct {
     sam_table *table;
     sam_cached_text *cached;
     bool entered; /* the table's snapshot */
+    sam_progress progress;
     /* For one borrowed text: */
     sam_texts view;
     sam_value slot;
@@ -57,6 +60,11 @@ void sam_source_close(sam_source *source);
  * opening or resuming and pausing. */
 void sam_source_pause(sam_source *source);
 sam_status sam_source_resume(sam_source *source);
+
+/* Draws the progress bar, if that is on and the work is long: so many more ticks (base/env.h), or
+ * the building of an automaton. The bar ends when the source is paused or closed. */
+void sam_source_expect(sam_source *source, uint64_t steps);
+void sam_source_expect_build(sam_source *source, uint64_t symbols);
 
 /* A hit's position, from 1 and in characters of the stored text. */
 sam_status sam_source_position(sam_source *source, sam_hit hit, int64_t *position);

@@ -31,14 +31,13 @@ uint64_t sam_content_key(const sam_texts *texts) {
 }
 
 static uint64_t made_bytes(const sam_cached_text *cached) {
-    const sam_automaton *numbered = cached->numbered ? cached->numbered : cached->part.automaton;
     uint64_t bytes = sam_part_bytes(&cached->part) + sam_matches_bytes(&cached->matches) +
                      sam_ruler_bytes(&cached->folded.ruler) +
                      sam_ruler_bytes(&cached->stored.ruler);
     if (cached->numbered)
-        bytes += numbered->form->bytes(numbered);
-    for (size_t i = 0; i < SAM_COUNT_OF(cached->paths); i++)
-        bytes += cached->paths[i] ? numbered->state_count * sizeof(uint64_t) : 0;
+        bytes += cached->numbered->form->bytes(cached->numbered);
+    for (size_t i = 0; i < SAM_COUNT_OF(cached->suffix_arrays); i++)
+        bytes += sam_suffix_array_bytes(cached->suffix_arrays[i]);
     return bytes;
 }
 
@@ -48,9 +47,9 @@ static void drop_made(sam_cached_text *cached) {
     sam_part_free(&cached->part);
     sam_automaton_destroy(cached->numbered);
     cached->numbered = NULL;
-    for (size_t i = 0; i < SAM_COUNT_OF(cached->paths); i++) {
-        sam_release(env, cached->paths[i]);
-        cached->paths[i] = NULL;
+    for (size_t i = 0; i < SAM_COUNT_OF(cached->suffix_arrays); i++) {
+        sam_suffix_array_destroy(cached->suffix_arrays[i]);
+        cached->suffix_arrays[i] = NULL;
     }
     sam_ruler_free(env, &cached->folded.ruler);
     sam_ruler_free(env, &cached->stored.ruler);
@@ -96,7 +95,8 @@ void sam_cached_text_pin(sam_cached_text *cached) {
 static void settle(sam_cached_text *cached) {
     sam_cache *cache = &cached->text_cache->connection->cache;
     uint64_t made = made_bytes(cached);
-    if (cached->part.automaton || cached->numbered || cached->matches.lengths)
+    if (cached->part.automaton || cached->numbered || cached->matches.lengths ||
+        cached->suffix_arrays[0] || cached->suffix_arrays[1])
         sam_cache_put(cache, &cached->entry,
                       sizeof *cached + made + sam_texts_bytes(&cached->texts) +
                           sam_texts_bytes(&cached->unfolded));

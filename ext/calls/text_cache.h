@@ -6,6 +6,7 @@
 #define SAM_EXT_CALLS_TEXT_CACHE_H
 
 #include "analysis/distinct.h"
+#include "analysis/kth.h"
 #include "analysis/whole.h"
 #include "host/connection.h"
 #include "search/matching.h"
@@ -39,8 +40,8 @@ struct sam_cached_text {
     sam_texts unfolded; /* of a table that folds */
     sam_part part;
     /* Made on demand: */
-    sam_automaton *numbered; /* the online form, where the part has the other */
-    uint64_t *paths[2];      /* for sam_kth, without and with duplicates */
+    sam_automaton *numbered;            /* the online form, where the part has the other */
+    sam_suffix_array *suffix_arrays[2]; /* for sam_kth, without and with duplicates */
     sam_spelling folded, stored;
     bool counted;
     sam_distinct_substrings distinct;

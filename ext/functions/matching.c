@@ -5,11 +5,12 @@
 
 enum { TEXT = 1, START, LENGTH, MIN_LENGTH = START };
 
-static sam_status match_text(const sam_call *call, sam_text text, bool with_counts,
-                             sam_ruler *ruler, sam_bytes *folded, sam_matches *matches) {
+static sam_status match_text(sam_call *call, sam_text text, bool with_counts, sam_ruler *ruler,
+                             sam_bytes *folded, sam_matches *matches) {
     unsigned folding = call->source.folding;
     SAM_TRY(
         sam_ruler_fold(call->env, ruler, text, call->encoding, folding, folding ? folded : NULL));
+    sam_source_expect(&call->source, 2 * (uint64_t)ruler->end.symbol * call->source.corpus.count);
     return sam_match(&call->source.corpus, folding ? sam_text_of(folded) : text, with_counts,
                      matches);
 }
@@ -46,7 +47,7 @@ static void substr_range(int64_t start, int64_t length, int64_t size, int64_t *f
     *to = SAM_MAX(0, SAM_MIN(start + SAM_MAX(length, 0), size));
 }
 
-static sam_status longest_in(const sam_call *call, sam_text text) {
+static sam_status longest_in(sam_call *call, sam_text text) {
     matched self = {0};
     sam_stretch best;
     sam_status status = match_text(call, text, false, &self.ruler, &self.folded, &self.matches);
@@ -58,8 +59,7 @@ static sam_status longest_in(const sam_call *call, sam_text text) {
     return status;
 }
 
-static sam_status return_longest(const sam_call *call, const sam_ruler *ruler,
-                                 sam_matches *matches) {
+static sam_status return_longest(sam_call *call, const sam_ruler *ruler, sam_matches *matches) {
     int64_t from;
     int64_t to;
     sam_stretch best;

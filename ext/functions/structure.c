@@ -1,6 +1,5 @@
 /* Functions about the set of all substrings. */
 #include "analysis/order.h"
-#include "automaton/graph.h"
 #include "functions/subjects.h"
 
 static sam_status count_distinct(const sam_call *call) {
@@ -24,15 +23,16 @@ static sam_status distinct_length(sam_call *call) {
 }
 
 static sam_status kth(sam_call *call) {
-    sam_automaton *automaton = call->source.whole.automaton;
+    sam_cached_text *cached = call->source.cached;
     bool duplicates = sam_call_integer(call, 2, 0);
-    uint64_t **paths = &call->source.cached->paths[duplicates];
-    if (!*paths)
-        SAM_TRY(sam_count_paths(automaton, duplicates, paths));
+    sam_suffix_array **array = &cached->suffix_arrays[duplicates];
+    if (!*array) {
+        sam_source_expect_build(&call->source, cached->texts.totals.symbols);
+        SAM_TRY(sam_suffix_array_build(call->env, &cached->texts, duplicates, array));
+    }
     sam_bytes out = {0};
     bool found;
-    sam_status status = sam_kth(automaton, *paths, duplicates, (uint64_t)call->integers[1],
-                                call->encoding, &out, &found);
+    sam_status status = sam_kth(*array, (uint64_t)call->integers[1], &out, &found);
     return sam_return_bytes(call, &out, found, status);
 }
 
@@ -52,37 +52,44 @@ static sam_status min_rotation(sam_call *call) {
 }
 
 typedef struct {
-    sam_graph graph;
-    size_t at;
-    uint32_t state, added;
+    sam_u32s added;
     uint64_t total;
 } prefixes;
 
+static sam_status count_added(sam_rows *rows, sam_texts *texts, sam_part *part) {
+    sam_call *call = &rows->call;
+    SAM_TRY(sam_texts_add(call->env, texts, (sam_label){.id = 1}, call->texts[0], 0));
+    *part = sam_part_of(call->env, texts);
+    call->source.functions = call->functions;
+    sam_source_expect_build(&call->source, texts->totals.symbols);
+    SAM_TRY(sam_part_build(part));
+    return sam_added_substrings(part->automaton, &((prefixes *)rows->state)->added);
+}
+
 static sam_status prefixes_start(sam_rows *rows) {
-    size_t length = sam_measure(rows->call.texts[0], rows->call.encoding, NULL);
-    return sam_graph_init(rows->call.env, &((prefixes *)rows->state)->graph, length);
+    sam_texts texts = {.encoding = rows->call.encoding};
+    sam_part part = {.env = rows->call.env};
+    sam_status status = count_added(rows, &texts, &part);
+    sam_part_free(&part);
+    sam_texts_free(rows->call.env, &texts);
+    return status;
 }
 
 static sam_status prefixes_next(sam_rows *rows, bool *found) {
     prefixes *self = rows->state;
-    sam_text text = rows->call.texts[0];
-    *found = self->at < text.size;
-    if (!*found)
-        return SAM_OK;
-    SAM_TRY(sam_graph_extend(&self->graph, &self->state,
-                             sam_decode(text, &self->at, rows->call.encoding), &self->added));
-    self->total += self->added;
+    *found = rows->row < self->added.count;
+    self->total += *found ? self->added.items[rows->row] : 0;
     return SAM_OK;
 }
 
 static sam_status prefixes_column(sam_rows *rows, int column) {
     const prefixes *self = rows->state;
-    const uint64_t columns[] = {rows->row + 1, self->added, self->total};
+    const uint64_t columns[] = {rows->row + 1, self->added.items[rows->row], self->total};
     return sam_return_integer(rows, columns[column]);
 }
 
 static void prefixes_finish(sam_rows *rows) {
-    sam_graph_free(&((prefixes *)rows->state)->graph);
+    sam_release(rows->call.env, ((prefixes *)rows->state)->added.items);
 }
 
 static const sam_rowset prefixes_rowset = {
@@ -102,7 +109,7 @@ const sam_subject sam_structure_functions = {
             {{"sam_kth",
               {{SAM_SOURCE, "S"}, {SAM_POSITIVE, "k"}, {SAM_FLAG, "duplicates"}},
               2,
-              SAM_NEEDS_NUMBERS},
+              SAM_NEEDS_TEXTS},
              kth,
              0},
             {{"sam_absent", {{SAM_SOURCE, "S"}, {SAM_PATTERN, "alphabet"}}, 1, SAM_NEEDS_WHOLE},

@@ -1,6 +1,7 @@
 #include "host/connection.h"
 
 #include "base/bits.h"
+#include "host/huge_pages.h"
 #include "host/worker.h"
 #include "text/symbol.h"
 
@@ -12,7 +13,9 @@ enum { DEFAULT_CACHE_BYTES = 256 << 20, MAX_DEFAULT_THREADS = 4 };
 #define MAX_WORK_BYTES ((uint64_t)4 << 30)
 
 static void *resize(void *block, size_t size) {
-    return sqlite3_realloc64(block, size);
+    void *resized = sqlite3_realloc64(block, size);
+    sam_prefer_huge_pages(resized, size);
+    return resized;
 }
 
 static void release(void *block) {
@@ -44,11 +47,30 @@ static bool affordable(void *host, uint64_t size) {
     return false;
 }
 
+/* SQLite calls the application's progress handler when one statement has run some number of
+ * instructions, which cannot be asked. So loops of many lengths are run, the longer ones more
+ * rarely: a thousand instructions each time, two thousand every second time, and so on. */
+static int reach_progress_handler(sqlite3 *db, uint64_t time) {
+    enum { LEAST_ROWS = 100, DOUBLINGS = 10 };
+    char sql[120];
+    sqlite3_snprintf(sizeof sql, sql,
+                     "WITH RECURSIVE n AS (SELECT 1 UNION ALL SELECT 1 FROM n LIMIT %d)"
+                     " SELECT count(*) FROM n",
+                     LEAST_ROWS << sam_lowest_bit(time | 1 << DOUBLINGS));
+    return sqlite3_exec(db, sql, NULL, NULL, NULL);
+}
+
 /* sqlite3_is_interrupted is newer than the oldest host, but any statement started now would see
  * the interrupt. */
 static bool interrupted(void *host) {
-    const sam_connection *connection = host;
-    return sqlite3_exec(connection->db, "SELECT 1", NULL, NULL, NULL) == SQLITE_INTERRUPT;
+    enum { PAUSES_PER_LOOP = 4, STEPS_PER_PAUSE = 1 << 18 };
+    sam_connection *connection = host;
+    int code = sqlite3_exec(connection->db, "SELECT 1", NULL, NULL, NULL);
+    if (code != SQLITE_INTERRUPT && ++connection->pauses % PAUSES_PER_LOOP == 0)
+        code = reach_progress_handler(connection->db, connection->pauses / PAUSES_PER_LOOP);
+    if (connection->watcher)
+        connection->watch(connection->watcher, STEPS_PER_PAUSE, code == SQLITE_INTERRUPT);
+    return code == SQLITE_INTERRUPT;
 }
 
 sam_connection *sam_connection_new(sqlite3 *db) {

@@ -21,6 +21,10 @@ typedef struct {
     int threads;          /* 0 until it is set or first asked for */
     bool threads_allowed; /* known to be, by the host */
     bool progress;
+    /* If there is a `watcher`, it is told how long work goes, and whether it was `stopped`. */
+    void (*watch)(void *watcher, uint64_t steps, bool stopped);
+    void *watcher;
+    uint64_t pauses; /* how often long work has looked for an interrupt */
     uint64_t last_serial;
     int error_code;
     char *error;

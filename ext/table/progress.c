@@ -12,9 +12,10 @@ void sam_progress_advance(sam_progress *progress, uint64_t steps) {
         return;
     int percent =
         progress->done < progress->total ? (int)(progress->done * 100 / progress->total) : 100;
-    if (progress->drawn && percent == progress->percent)
+    if (progress->drawn && percent <= progress->percent)
         return;
-    (void)fprintf(stderr, "\rsam: indexing %s [%-*.*s] %3d%%", progress->name, BAR_WIDTH,
+    (void)fprintf(stderr, "\rsam: %s %s [%-*.*s] %3d%%",
+                  progress->action ? progress->action : "indexing", progress->name, BAR_WIDTH,
                   percent * BAR_WIDTH / 100, full, percent);
     (void)fflush(stderr);
     progress->percent = percent;

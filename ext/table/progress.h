@@ -6,7 +6,8 @@
 #include <stdint.h>
 
 typedef struct {
-    const char *name; /* borrowed */
+    const char *action; /* NULL for "indexing" */
+    const char *name;   /* borrowed */
     uint64_t total, done;
     int percent;
     bool visible; /* set once the work has proved long */

@@ -13,4 +13,8 @@ typedef struct {
 /* One pass over the prefix order of an automaton built in memory. */
 sam_status sam_distinct(sam_automaton *automaton, sam_distinct_substrings *out);
 
+/* Of an automaton of one value, built in memory. Replaces `out` with a number for each symbol: how
+ * many distinct substrings first end there. */
+sam_status sam_added_substrings(sam_automaton *automaton, sam_u32s *out);
+
 #endif

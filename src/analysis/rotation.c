@@ -5,7 +5,7 @@ static sam_status decode_all(sam_env *env, sam_text text, sam_encoding encoding,
     SAM_TRY(SAM_RESERVE(env, out, sam_measure(text, encoding, NULL)));
     for (size_t at = 0; at < text.size;) {
         SAM_TRY(sam_tick(env, 1));
-        out->items[out->count++] = sam_decode(text, &at, encoding);
+        SAM_TRY(SAM_PUSH(env, out, sam_decode(text, &at, encoding)));
     }
     return SAM_OK;
 }
