@@ -1,6 +1,7 @@
 /* Functions about sam itself: its settings, its cache, and the tables it has. */
 #include "base/bits.h"
 #include "functions/subjects.h"
+#include "host/shared_pages.h"
 #include "sam.h"
 
 enum { MAX_THREADS = 64 };
@@ -44,6 +45,11 @@ static sam_status config(sam_call *call) {
         connection->cache.limit = (uint64_t)value;
         sam_runs_sweep(&connection->runs);
         sam_cache_trim(&connection->cache);
+    } else if (is_key(key, "shared_cache_bytes")) {
+        value = sam_call_integer(call, 1, (int64_t)sam_shared_limit());
+        if (value < 0)
+            return SAM_FAIL(connection, SQLITE_ERROR, "shared_cache_bytes must be 0 or more");
+        sam_shared_set_limit((uint64_t)value);
     } else if (is_key(key, "threads")) {
         value = sam_call_integer(call, 1, sam_thread_limit(connection));
         if (value < 1 || value > MAX_THREADS)
@@ -56,7 +62,8 @@ static sam_status config(sam_call *call) {
         connection->progress = value;
     } else {
         return SAM_FAIL(connection, SQLITE_ERROR,
-                        "unknown key \"%.*s\"; the keys are cache_bytes, threads and progress",
+                        "unknown key \"%.*s\"; the keys are cache_bytes, shared_cache_bytes, "
+                        "threads and progress",
                         (int)SAM_MIN(key.size, 60), (const char *)key.bytes);
     }
     sqlite3_result_int64(call->context, value);
