@@ -58,7 +58,7 @@ def grep(*command: str) -> Timing[int]:
     def count() -> int:
         done = subprocess.run(command, capture_output=True, text=True)
         require(done.returncode < 2, f"{command[0]} failed: {done.stderr}")
-        return int(done.stdout or 0)
+        return int(done.stdout.rstrip("\0") or 0)
     return median_of_three(lambda: clock(count))
 
 
@@ -91,7 +91,7 @@ def add_typos(table: Table, name: str, corpus: Corpus, generator: random.Random)
             theirs = grep("ugrep", "-aciF", f"-Z{edits}", text, str(corpus.lines))
             require(0 < ours.answer == scan.answer, f"{text} with {edits} edits")
             times.append((ours.seconds, scan.seconds, theirs.seconds))
-        sam, scanning, ugrep = map(statistics.mean, zip(*times))
+        sam, scanning, ugrep = map(statistics.fmean, zip(*times))
         table.add(name, f"{shortest} to {longest}" if shortest < longest else longest, edits,
                   duration(sam), duration(scanning), duration(ugrep), ratio(ugrep, sam))
 
