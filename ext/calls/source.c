@@ -95,11 +95,12 @@ static sam_status use_cached(sam_source *source) {
         return SAM_OK;
     if (source->need == SAM_NEEDS_TEXTS)
         return SAM_OK;
-    bool numbered = source->need == SAM_NEEDS_NUMBERS;
-    const sam_automaton *built = cached->numbered ? cached->numbered : cached->part.automaton;
-    if (!built || (numbered && !sam_online_graph(built)))
+    sam_ability ability = source->need == SAM_NEEDS_NUMBERS ? SAM_NUMBERED_STATES
+                          : source->need == SAM_NEEDS_ORDER ? SAM_PREFIX_ORDER
+                                                            : SAM_TRANSITIONS;
+    if (!sam_cached_text_automaton(cached, ability))
         sam_source_expect_build(source, cached->texts.totals.symbols);
-    return sam_cached_text_whole(cached, numbered, &source->whole);
+    return sam_cached_text_whole(cached, ability, &source->whole);
 }
 
 /* One simple question costs far less than a build, so a text is searched directly until it has been

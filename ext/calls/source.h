@@ -17,6 +17,7 @@ typedef enum {
     SAM_NEEDS_TOTALS,   /* the same, with the parts' totals known */
     SAM_NEEDS_AUTOMATA, /* `corpus`, with an automaton in each part */
     SAM_NEEDS_TEXTS,    /* `cached`, with all the text and perhaps no automaton */
+    SAM_NEEDS_ORDER,    /* `whole`, perhaps with only its prefix order */
     SAM_NEEDS_WHOLE,    /* `whole` */
     SAM_NEEDS_NUMBERS   /* `whole`, in the online form */
 } sam_need;

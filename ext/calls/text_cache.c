@@ -3,6 +3,7 @@
 #include "automaton/online.h"
 #include "base/bits.h"
 #include "base/hash.h"
+#include "sorted/order.h"
 
 enum { HASHED_WHOLE = 4096, SAMPLES = 16, SAMPLE_BYTES = 16 };
 
@@ -34,6 +35,8 @@ static uint64_t made_bytes(const sam_cached_text *cached) {
     uint64_t bytes = sam_part_bytes(&cached->part) + sam_matches_bytes(&cached->matches) +
                      sam_ruler_bytes(&cached->folded.ruler) +
                      sam_ruler_bytes(&cached->stored.ruler);
+    if (cached->sorted)
+        bytes += cached->sorted->form->bytes(cached->sorted);
     if (cached->numbered)
         bytes += cached->numbered->form->bytes(cached->numbered);
     for (size_t i = 0; i < SAM_COUNT_OF(cached->suffix_arrays); i++)
@@ -46,7 +49,8 @@ static void drop_made(sam_cached_text *cached) {
     sam_cache_remove(&cached->text_cache->connection->cache, &cached->entry);
     sam_part_free(&cached->part);
     sam_automaton_destroy(cached->numbered);
-    cached->numbered = NULL;
+    sam_automaton_destroy(cached->sorted);
+    cached->numbered = cached->sorted = NULL;
     for (size_t i = 0; i < SAM_COUNT_OF(cached->suffix_arrays); i++) {
         sam_suffix_array_destroy(cached->suffix_arrays[i]);
         cached->suffix_arrays[i] = NULL;
@@ -95,7 +99,7 @@ void sam_cached_text_pin(sam_cached_text *cached) {
 static void settle(sam_cached_text *cached) {
     sam_cache *cache = &cached->text_cache->connection->cache;
     uint64_t made = made_bytes(cached);
-    if (cached->part.automaton || cached->numbered || cached->matches.lengths ||
+    if (cached->part.automaton || cached->numbered || cached->sorted || cached->matches.lengths ||
         cached->suffix_arrays[0] || cached->suffix_arrays[1])
         sam_cache_put(cache, &cached->entry,
                       sizeof *cached + made + sam_texts_bytes(&cached->texts) +
@@ -229,17 +233,28 @@ bool sam_text_cache_sight(sam_text_cache *text_cache, uint64_t key, const sam_te
     return count == SAM_QUESTIONS_PER_BUILD;
 }
 
-sam_status sam_cached_text_whole(sam_cached_text *cached, bool numbered, sam_whole *out) {
-    sam_automaton *automaton = cached->part.automaton;
-    if (numbered && !(automaton && sam_online_graph(automaton))) {
-        if (!cached->numbered)
-            SAM_TRY(sam_online_build(env_of(cached), &cached->texts,
-                                     automaton ? &cached->numbered : &cached->part.automaton));
-        automaton = cached->numbered ? cached->numbered : cached->part.automaton;
-    } else {
-        SAM_TRY(sam_part_build(&cached->part));
-        automaton = cached->part.automaton;
-    }
+sam_automaton *sam_cached_text_automaton(const sam_cached_text *cached, sam_ability ability) {
+    sam_automaton *usual = cached->part.automaton;
+    if (ability == SAM_NUMBERED_STATES)
+        return usual && sam_online_graph(usual) ? usual : cached->numbered;
+    return ability == SAM_PREFIX_ORDER && cached->sorted ? cached->sorted : usual;
+}
+
+static sam_status build(sam_cached_text *cached, sam_ability ability) {
+    enum { LEAST_SORTED = 1 << 17 }; /* less text may as well have the automaton that serves all */
+    sam_part *part = &cached->part;
+    if (ability == SAM_NUMBERED_STATES)
+        return sam_online_build(part->env, part->texts,
+                                part->automaton ? &cached->numbered : &part->automaton);
+    if (ability == SAM_PREFIX_ORDER && sam_texts_places(part->texts) > LEAST_SORTED)
+        return sam_sorted_build(part->env, part->texts, &cached->sorted);
+    return sam_part_build(part);
+}
+
+sam_status sam_cached_text_whole(sam_cached_text *cached, sam_ability ability, sam_whole *out) {
+    if (!sam_cached_text_automaton(cached, ability))
+        SAM_TRY(build(cached, ability));
+    sam_automaton *automaton = sam_cached_text_automaton(cached, ability);
     *out = (sam_whole){automaton, &cached->texts, &cached->folded,
                        cached->stored.folding ? &cached->stored : &cached->folded};
     return SAM_OK;

@@ -41,6 +41,7 @@ struct sam_cached_text {
     sam_part part;
     /* Made on demand: */
     sam_automaton *numbered;            /* the online form, where the part has the other */
+    sam_automaton *sorted;              /* the sorted form, where the part had no automaton */
     sam_suffix_array *suffix_arrays[2]; /* for sam_kth, without and with duplicates */
     sam_spelling folded, stored;
     bool counted;
@@ -77,7 +78,13 @@ void sam_cached_text_pin(sam_cached_text *cached);
 void sam_cached_text_unpin(void *cached);
 void sam_cached_text_let_go(sam_cached_text *cached);
 
-/* Builds an automaton if there is none; the online form if the states must be `numbered`. */
-sam_status sam_cached_text_whole(sam_cached_text *cached, bool numbered, sam_whole *out);
+/* What an automaton must be able to do. */
+typedef enum { SAM_PREFIX_ORDER, SAM_TRANSITIONS, SAM_NUMBERED_STATES } sam_ability;
+
+/* One that has been built and is able, or NULL. */
+sam_automaton *sam_cached_text_automaton(const sam_cached_text *cached, sam_ability ability);
+
+/* Builds the quickest that is able, if there is none. */
+sam_status sam_cached_text_whole(sam_cached_text *cached, sam_ability ability, sam_whole *out);
 
 #endif

@@ -1,12 +1,12 @@
 /* Functions that answer an analyst's questions: what fills a text, where one came from, and how one
  * goes on. */
-#include "analysis/completion.h"
 #include "analysis/phrases.h"
-#include "analysis/seeds.h"
 #include "analysis/tracer.h"
 #include "base/hash.h"
 #include "base/sort.h"
 #include "functions/subjects.h"
+#include "search/completion.h"
+#include "search/seeds.h"
 
 enum { DEFAULT_MIN_LENGTH = 20 };
 
@@ -51,7 +51,7 @@ static void phrases_finish(sam_rows *rows) {
 }
 
 static const sam_rowset phrases_rowset = {
-    {"sam_phrases", {{SAM_SOURCE, "S"}, {SAM_NATURAL, "min_length"}}, 1, SAM_NEEDS_WHOLE},
+    {"sam_phrases", {{SAM_SOURCE, "S"}, {SAM_NATURAL, "min_length"}}, 1, SAM_NEEDS_ORDER},
     "phrase, length, count, row_count, saved",
     sizeof(phrases),
     phrases_start,

@@ -23,7 +23,7 @@ static sam_status unique_common(sam_call *call) {
         return status;
     }
     sam_substring best;
-    SAM_TRY(sam_source_adopt(&call->source, call->functions, &pair, SAM_NEEDS_WHOLE));
+    SAM_TRY(sam_source_adopt(&call->source, call->functions, &pair, SAM_NEEDS_ORDER));
     SAM_TRY(sam_unique_common(&call->source.whole, &best));
     return best.length ? sam_return_substring(call, call->source.whole.stored, best) : SAM_OK;
 }
@@ -49,7 +49,7 @@ static void counts_finish(sam_rows *rows) {
 }
 
 static const sam_rowset common_counts_rowset = {
-    {"sam_common_counts", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_WHOLE},
+    {"sam_common_counts", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_ORDER},
     "length, tuples",
     sizeof(sam_numbers),
     counts_start,
@@ -120,7 +120,7 @@ static void repeats_finish(sam_rows *rows) {
 }
 
 static const sam_rowset repeats_rowset = {
-    {"sam_repeats", {{SAM_SOURCE, "S"}, {SAM_NATURAL, "min_length"}}, 1, SAM_NEEDS_WHOLE},
+    {"sam_repeats", {{SAM_SOURCE, "S"}, {SAM_NATURAL, "min_length"}}, 1, SAM_NEEDS_ORDER},
     "substring, length, count, row_count, id, col, pos",
     sizeof(repeats),
     repeats_start,
@@ -131,10 +131,10 @@ static const sam_rowset repeats_rowset = {
 const sam_subject sam_repeats_functions = {
     .scalars =
         {
-            {{"sam_common", {{SAM_SOURCE, "S"}, {SAM_POSITIVE, "min_rows"}}, 1, SAM_NEEDS_WHOLE},
+            {{"sam_common", {{SAM_SOURCE, "S"}, {SAM_POSITIVE, "min_rows"}}, 1, SAM_NEEDS_ORDER},
              common,
              0},
-            {{"sam_unique_common", {{SAM_TEXT, "a"}, {SAM_TEXT, "b"}}, 2, SAM_NEEDS_WHOLE},
+            {{"sam_unique_common", {{SAM_TEXT, "a"}, {SAM_TEXT, "b"}}, 2, SAM_NEEDS_ORDER},
              unique_common,
              0},
         },

@@ -1,6 +1,7 @@
 /* Functions about the set of all substrings. */
 #include "analysis/order.h"
 #include "functions/subjects.h"
+#include "sorted/order.h"
 
 static sam_status count_distinct(const sam_call *call) {
     sam_cached_text *cached = call->source.cached;
@@ -56,21 +57,20 @@ typedef struct {
     uint64_t total;
 } prefixes;
 
-static sam_status count_added(sam_rows *rows, sam_texts *texts, sam_part *part) {
+static sam_status count_added(sam_rows *rows, sam_texts *texts, sam_automaton **sorted) {
     sam_call *call = &rows->call;
     SAM_TRY(sam_texts_add(call->env, texts, (sam_label){.id = 1}, call->texts[0], 0));
-    *part = sam_part_of(call->env, texts);
     call->source.functions = call->functions;
     sam_source_expect_build(&call->source, texts->totals.symbols);
-    SAM_TRY(sam_part_build(part));
-    return sam_added_substrings(part->automaton, &((prefixes *)rows->state)->added);
+    SAM_TRY(sam_sorted_build(call->env, texts, sorted));
+    return sam_added_substrings(*sorted, &((prefixes *)rows->state)->added);
 }
 
 static sam_status prefixes_start(sam_rows *rows) {
     sam_texts texts = {.encoding = rows->call.encoding};
-    sam_part part = {.env = rows->call.env};
-    sam_status status = count_added(rows, &texts, &part);
-    sam_part_free(&part);
+    sam_automaton *sorted = NULL;
+    sam_status status = count_added(rows, &texts, &sorted);
+    sam_automaton_destroy(sorted);
     sam_texts_free(rows->call.env, &texts);
     return status;
 }
@@ -104,8 +104,8 @@ static const sam_rowset prefixes_rowset = {
 const sam_subject sam_structure_functions = {
     .scalars =
         {
-            {{"sam_distinct", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_WHOLE}, distinct, 0},
-            {{"sam_distinct_length", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_WHOLE}, distinct_length, 0},
+            {{"sam_distinct", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_ORDER}, distinct, 0},
+            {{"sam_distinct_length", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_ORDER}, distinct_length, 0},
             {{"sam_kth",
               {{SAM_SOURCE, "S"}, {SAM_POSITIVE, "k"}, {SAM_FLAG, "duplicates"}},
               2,

@@ -1,7 +1,6 @@
 #include "analysis/kth.h"
 
-#include "packed/pack.h"
-#include "sorted/prefix_sort.h"
+#include "sorted/order.h"
 #include "sorted/shared.h"
 
 enum { SUM_EVERY = 16, AHEAD = 32 };
@@ -12,19 +11,19 @@ struct sam_suffix_array {
     sam_env *env;
     sam_encoding encoding;
     bool duplicates;
-    sam_dense_text text;
-    uint32_t *block;
-    const uint32_t *order; /* the non-empty suffixes, within `block` */
+    sam_prefix_order sorted;
+    const uint32_t *order; /* the non-empty suffixes */
     uint32_t count, value_count;
-    uint32_t *weights; /* by place */
+    uint32_t *weights; /* by place, instead of the shared lengths */
     uint64_t *sums;    /* of the weights before every SUM_EVERY-th suffix */
 };
 
 static sam_status reverse_values(const sam_suffix_array *self, const sam_texts *texts) {
-    sam_symbols symbols = self->text.symbols;
+    sam_symbols symbols = self->sorted.text.symbols;
     for (uint32_t value = 0; value < self->value_count; value++) {
         uint32_t length = texts->values.items[value].label.length;
-        uint8_t *left = symbols.entries + ((size_t)self->text.starts[value] + 1) * symbols.width;
+        uint8_t *left =
+            symbols.entries + ((size_t)self->sorted.text.starts[value] + 1) * symbols.width;
         uint8_t *right = left + (size_t)length * symbols.width;
         SAM_TRY(sam_tick(self->env, 1 + length / 8));
         for (uint32_t pairs = length / 2; pairs > 0; pairs--) {
@@ -41,26 +40,19 @@ static sam_status reverse_values(const sam_suffix_array *self, const sam_texts *
 
 static sam_status sort_suffixes(sam_suffix_array *self, const sam_texts *texts) {
     sam_env *env = self->env;
-    SAM_TRY(sam_afford(env, sam_pack_memory(&texts->totals)));
-    SAM_TRY(sam_dense_text_make(env, texts, &self->text));
+    SAM_TRY(sam_afford(env, sam_prefix_order_memory(&texts->totals)));
+    SAM_TRY(sam_dense_text_make(env, texts, &self->sorted.text));
     SAM_TRY(reverse_values(self, texts));
-    size_t places = self->text.symbols.count;
-    self->block = sam_allocate(env, places + SAM_SORT_MARGIN, sizeof *self->block);
-    self->weights = sam_allocate(env, places + SAM_SORT_MARGIN, sizeof *self->weights);
+    SAM_TRY(sam_prefix_order_sort(env, &self->sorted, sam_texts_places(texts), !self->duplicates));
+    self->order = self->sorted.order + self->value_count;
+    self->weights = self->sorted.shared;
     self->sums = sam_allocate(env, self->count / SUM_EVERY + 1, sizeof *self->sums);
-    if (!self->block || !self->weights || !self->sums)
-        return SAM_NOMEM;
-    SAM_TRY(sam_sort_prefixes(env, self->text.symbols, self->block, self->weights));
-    self->order = self->block + places - self->count;
-    if (self->duplicates || self->count == 0)
-        return SAM_OK;
-    /* The empty suffix before the first gives it a neighbour. */
-    return sam_shared_suffixes(env, &self->text, self->order - 1, self->count + 1, self->weights);
+    return self->sums ? SAM_OK : SAM_NOMEM;
 }
 
 static sam_status weigh(sam_suffix_array *self, const sam_texts *texts) {
     for (uint32_t value = 0; value < self->value_count; value++) {
-        uint32_t *weights = &self->weights[self->text.starts[value]];
+        uint32_t *weights = &self->weights[self->sorted.text.starts[value]];
         uint32_t longest = texts->values.items[value].label.length;
         SAM_TRY(sam_tick(self->env, 1 + longest / 8));
         for (uint32_t length = 1; length <= longest; length++)
@@ -101,9 +93,7 @@ sam_status sam_suffix_array_build(sam_env *env, const sam_texts *texts, bool dup
 void sam_suffix_array_destroy(sam_suffix_array *array) {
     if (!array)
         return;
-    sam_dense_text_free(array->env, &array->text);
-    sam_release(array->env, array->block);
-    sam_release(array->env, array->weights);
+    sam_prefix_order_free(array->env, &array->sorted);
     sam_release(array->env, array->sums);
     sam_release(array->env, array);
 }
@@ -111,10 +101,8 @@ void sam_suffix_array_destroy(sam_suffix_array *array) {
 uint64_t sam_suffix_array_bytes(const sam_suffix_array *array) {
     if (!array)
         return 0;
-    sam_symbols symbols = array->text.symbols;
-    return sizeof *array + (uint64_t)symbols.count * (symbols.width + 2 * sizeof(uint32_t)) +
-           array->count / SUM_EVERY * sizeof(uint64_t) +
-           (array->value_count + 2 * (uint64_t)symbols.alphabet_size) * sizeof(uint32_t);
+    return sizeof *array + sam_prefix_order_bytes(&array->sorted) +
+           array->count / SUM_EVERY * sizeof *array->sums;
 }
 
 /* Suffixes that agree for `depth` symbols. */
@@ -148,7 +136,7 @@ static uint32_t suffix_holding(const sam_suffix_array *self, suffix_range range,
 
 /* The rank of a suffix's symbol in the alphabet; 0 at its end. */
 static uint32_t rank_at(const sam_suffix_array *self, uint32_t index, uint32_t depth) {
-    return sam_symbol_at(self->text.symbols.entries, self->text.symbols.width,
+    return sam_symbol_at(self->sorted.text.symbols.entries, self->sorted.text.symbols.width,
                          self->order[index] - depth);
 }
 
@@ -185,7 +173,7 @@ static sam_status find_with_duplicates(const sam_suffix_array *self, uint64_t k,
 }
 
 static uint32_t length_of(const sam_suffix_array *self, uint32_t place) {
-    const uint32_t *start = self->text.starts;
+    const uint32_t *start = self->sorted.text.starts;
     for (size_t left = self->value_count; left > 1; left -= left / 2)
         start += start[left / 2] < place ? left / 2 : 0;
     return place - *start;
@@ -208,7 +196,7 @@ sam_status sam_kth(const sam_suffix_array *array, uint64_t k, sam_bytes *out, bo
     else
         find_distinct(array, k, &range);
     for (uint32_t depth = 0; depth < range.depth; depth++) {
-        uint32_t symbol = array->text.alphabet[rank_at(array, range.low, depth)];
+        uint32_t symbol = array->sorted.text.alphabet[rank_at(array, range.low, depth)];
         SAM_TRY(sam_tick(array->env, 1));
         SAM_TRY(sam_append_symbol(array->env, out, symbol, array->encoding));
     }

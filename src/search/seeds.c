@@ -1,4 +1,4 @@
-#include "analysis/seeds.h"
+#include "search/seeds.h"
 
 #include "base/bits.h"
 #include "base/hash.h"

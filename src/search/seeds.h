@@ -3,8 +3,8 @@
  * Any stretch of 100 symbols holds one of the pieces of 24 that start 77 apart. So only such
  * pieces, the seeds, are looked up. Where a seed is common a longer one is tried, which finds fewer
  * rows but skips less. */
-#ifndef SAM_ANALYSIS_SEEDS_H
-#define SAM_ANALYSIS_SEEDS_H
+#ifndef SAM_SEARCH_SEEDS_H
+#define SAM_SEARCH_SEEDS_H
 
 #include "search/probe.h"
 

@@ -6,8 +6,8 @@
  * ones without visiting the rest. Ties are in order of symbols.
  *
  * An automaton that is `ranged` is walked. Any other part is scanned, and so must have its text. */
-#ifndef SAM_ANALYSIS_COMPLETION_H
-#define SAM_ANALYSIS_COMPLETION_H
+#ifndef SAM_SEARCH_COMPLETION_H
+#define SAM_SEARCH_COMPLETION_H
 
 #include "search/finder.h"
 

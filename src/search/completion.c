@@ -1,4 +1,4 @@
-#include "analysis/completion.h"
+#include "search/completion.h"
 
 #include "base/heap.h"
 #include "base/sort.h"
@@ -148,23 +148,12 @@ static sam_status keep_range(sam_completer *self, uint32_t part, sam_state range
     return SAM_PUSH(automaton->env, &self->kept, ((sam_occurrences){0, range, part, false}));
 }
 
-/* A word may start after an empty prefix, and after any symbol that does not join. Those prefixes
- * make up only a few ranges. */
-static sam_status keep_word_starts(sam_completer *self, uint32_t part) {
-    sam_automaton *automaton = self->corpus.parts[part]->automaton;
-    sam_state range = {0, automaton->value_count};
-    SAM_TRY(sam_sorted_transitions(automaton, automaton->start, &self->transitions));
-    for (size_t i = 0; i < self->transitions.count; i++) {
-        sam_transition next = self->transitions.items[i];
-        if (kind_of(self, (uint32_t)next.symbol) == JOINING)
-            continue;
-        if (next.target.low != range.high) {
-            SAM_TRY(keep_range(self, part, range));
-            range.low = next.target.low;
-        }
-        range.high = next.target.high;
-    }
-    return keep_range(self, part, range);
+static sam_status keep_word_starts(sam_completer *self, uint32_t index) {
+    sam_part *part = self->corpus.parts[index];
+    SAM_TRY(sam_part_word_starts(part));
+    for (size_t i = 0; i < part->word_starts.count; i++)
+        SAM_TRY(keep_range(self, index, part->word_starts.items[i]));
+    return SAM_OK;
 }
 
 static sam_status keep_scanned_value(sam_completer *self, sam_scanner *scanner,
@@ -193,8 +182,9 @@ static sam_status keep_scanned(sam_completer *self, uint32_t part) {
     return SAM_OK;
 }
 
-static bool is_ranged(const sam_part *part) {
-    return part->automaton && part->automaton->ranged;
+/* A part's word starts are those of UTF-8. */
+static bool is_walked(const sam_completer *self, const sam_part *part) {
+    return part->automaton && part->automaton->ranged && self->corpus.encoding == SAM_UTF8;
 }
 
 static sam_status keep_occurrences(sam_completer *self) {
@@ -203,7 +193,7 @@ static sam_status keep_occurrences(sam_completer *self) {
                       kind_of(self, sam_decode(self->text, &at, self->corpus.encoding)) == JOINING;
     for (uint32_t i = 0; i < self->corpus.count; i++) {
         sam_part *part = self->corpus.parts[i];
-        if (!is_ranged(part))
+        if (!is_walked(self, part))
             SAM_TRY(keep_scanned(self, i));
         else
             SAM_TRY(sam_part_fault(part, needs_edge ? keep_word_starts(self, i)
@@ -220,7 +210,7 @@ static sam_status step_into_words(sam_completer *self) {
                      self->kept.items[i].scanned ? JOINING | LONE_LETTER : JOINING));
     for (uint32_t i = 0; i < self->corpus.count; i++) {
         const sam_part *part = self->corpus.parts[i];
-        if (is_ranged(part))
+        if (is_walked(self, part))
             SAM_TRY(
                 step(self, (sam_occurrences){0, part->automaton->start, i, false}, LONE_LETTER));
     }
