@@ -45,6 +45,22 @@ static inline bool sam_bitvector_bit(const sam_image *image, uint32_t base, uint
     return sam_image_word(image, base + sam_bitvector_word(index)) >> index % SAM_WORD_BITS & 1;
 }
 
+/* A sparse vector is stored as two. The summary has a bit for each four of its bits, set if any of
+ * them is; and the other has only those fours. With one bit in 16 set, that halves the size. */
+enum { SAM_SUMMARIZED_BITS = 4 };
+
+/* Replaces the sealed `words`, of `count` bits, with its fours, and writes empty `summary`. */
+sam_status sam_bitvector_summarize(sam_env *env, sam_words *words, uint32_t count,
+                                   sam_words *summary);
+
+/* Turns an index of the sparse vector into one of its fours that has the same rank. */
+static inline uint32_t sam_summarized_index(const sam_image *image, uint32_t summary,
+                                            uint32_t index) {
+    uint32_t four = index / SAM_SUMMARIZED_BITS;
+    return sam_bitvector_rank(image, summary, four) * SAM_SUMMARIZED_BITS +
+           sam_bitvector_bit(image, summary, four) * (index % SAM_SUMMARIZED_BITS);
+}
+
 /* The rank in a sealed vector that is not in an image yet. */
 static inline uint32_t sam_bitvector_rank_in(const sam_words *words, uint32_t index,
                                              bool popcount) {

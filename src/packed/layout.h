@@ -36,7 +36,9 @@ typedef enum {
     SAM_SECTION_SHARED_TREE,
     SAM_SECTION_LISTS, /* packed/lists.h */
     SAM_SECTION_COUNT,
-    SAM_SECTION_SPANS = SAM_SECTION_SHARED /* instead, in format 2: packed/digit_pages.h */
+    /* Format 2 has these in place of the shared lengths: */
+    SAM_SECTION_SPANS = SAM_SECTION_SHARED,               /* packed/digit_pages.h */
+    SAM_SECTION_SAMPLED_SUMMARY = SAM_SECTION_SHARED_TREE /* if that vector is sparse */
 } sam_section;
 
 /* An image's parameters. Format 2 stores a byte for each, in this order from the low end. Format 1
@@ -49,6 +51,11 @@ typedef struct {
 } sam_shape;
 
 #define SAM_FORMAT_1_SHAPE ((sam_shape){1, 8, 2, 2})
+
+/* Whether the bit vector of sampled prefixes has a summary: packed/bitvector.h. */
+static inline bool sam_samples_are_sparse(sam_shape shape) {
+    return shape.stride_bits >= 4;
+}
 
 static inline uint32_t sam_sample_width(sam_shape shape, uint32_t places) {
     return sam_bit_width((places - 1) >> shape.stride_bits | 1);

@@ -144,6 +144,10 @@ static sam_status add_blocks(sam_env *env, packer *self, unsigned parts) {
     if (!(parts & THE_REST))
         return SAM_OK;
     sam_bitvector_seal(env, &self->sections[SAM_SECTION_SAMPLED]);
+    if (sam_samples_are_sparse(self->shape))
+        SAM_TRY(sam_bitvector_summarize(env, &self->sections[SAM_SECTION_SAMPLED],
+                                        self->prefix_count,
+                                        &self->sections[SAM_SECTION_SAMPLED_SUMMARY]));
     return sam_wavelet_seal(env, &self->wavelet);
 }
 
@@ -265,24 +269,30 @@ static sam_status write_labels(packer *self) {
     return SAM_OK;
 }
 
-/* A compact image gives lists what the other sections leave of the text's size, within limits. */
-static size_t compact_list_budget(const packer *self) {
-    size_t left = (self->texts->bytes.count - self->texts->values.count) / 8 * 19 / 20;
+/* The words that the other sections leave of so many hundredths of the text's size. */
+static size_t words_left(const packer *self, uint32_t hundredths) {
+    size_t left = (size_t)((uint64_t)(self->texts->bytes.count - self->texts->values.count) *
+                           hundredths / 800);
     for (size_t i = 0; i < SAM_SECTION_COUNT; i++)
         left -= SAM_MIN(left, self->sections[i].count);
-    return SAM_MAX(self->prefix_count / 1024, SAM_MIN(left, self->prefix_count / 96));
+    return left;
 }
 
 /* The words that lists may take. There are more for each value, since more values make lists
- * longer, and more where the text itself takes several bytes a symbol. */
+ * longer. In format 2 they also give way to the sizes that docs/format.md aims for, which are
+ * smaller where many symbols take several bytes. */
 static size_t list_budget(const packer *self) {
+    size_t prefixes = self->prefix_count;
     size_t values = self->texts->values.count;
-    size_t wide_bytes = self->texts->bytes.count - self->prefix_count;
-    if (self->packing == SAM_PACK_COMPACT)
-        return compact_list_budget(self);
-    if (self->packing == SAM_PACK_DEFAULT)
-        return self->prefix_count / 22 + values / 8 + wide_bytes / 64;
-    return self->sections[SAM_SECTION_DIGITS].count / 9 + values * 7 / 16 + wide_bytes / 40;
+    size_t wide_bytes = self->texts->bytes.count - prefixes;
+    bool wide = wide_bytes > prefixes / 8;
+    if (self->packing == SAM_PACK_FORMAT_1)
+        return self->sections[SAM_SECTION_DIGITS].count / 9 + values * 7 / 16 + wide_bytes / 40;
+    bool compact = self->packing == SAM_PACK_COMPACT;
+    size_t least = compact ? prefixes / 1024 : prefixes / 64;
+    size_t most = compact ? prefixes / 56 : prefixes / 22 + values / 8;
+    size_t left = compact ? words_left(self, wide ? 76 : 94) : words_left(self, wide ? 134 : 245);
+    return SAM_MAX(least, SAM_MIN(left, most));
 }
 
 static sam_status write_lists(packer *self) {

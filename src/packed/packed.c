@@ -230,6 +230,8 @@ static sam_status read_header(packed *self, sam_pages pages) {
         .lists = &self->lists,
         .sampled = self->sections[SAM_SECTION_SAMPLED],
         .samples = self->sections[SAM_SECTION_SAMPLES],
+        .summary =
+            sam_samples_are_sparse(self->shape) ? self->sections[SAM_SECTION_SAMPLED_SUMMARY] : 0,
         .sample_width = sam_sample_width(self->shape, (uint32_t)fields[SAM_FIELD_PLACES]),
         .stride_bits = self->shape.stride_bits};
     base->place_cost = sam_place_cost(&self->places);
@@ -270,11 +272,8 @@ static sam_status create(sam_env *env, const sam_texts *texts, sam_pages pages,
     if (!self)
         return SAM_NOMEM;
     self->form = packed_form;
-    self->base = (sam_automaton){.form = &self->form,
-                                 .env = env,
-                                 .ranged = true,
-
-                                 .built_bytes = READER_BYTES};
+    self->base = (sam_automaton){
+        .form = &self->form, .env = env, .ranged = true, .built_bytes = READER_BYTES};
     sam_status status = texts ? pack_in_memory(self, texts) : read_header(self, pages);
     if (status)
         destroy(&self->base);

@@ -46,6 +46,28 @@ static sam_status collect_samples(collector *found, uint32_t first, uint32_t lef
     return SAM_OK;
 }
 
+/* The samples that a range has. Most small ranges have none, which a summary shows by itself. */
+static inline sam_state samples_in(const sam_places *source, sam_state range) {
+    const sam_image *image = source->image;
+    if (source->summary) {
+        uint32_t four = range.low / SAM_SUMMARIZED_BITS;
+        if (four == (range.high - 1) / SAM_SUMMARIZED_BITS &&
+            !sam_bitvector_bit(image, source->summary, four))
+            return (sam_state){0, 0};
+        range.low = sam_summarized_index(image, source->summary, range.low);
+        range.high = sam_summarized_index(image, source->summary, range.high);
+    }
+    return (sam_state){sam_bitvector_rank(image, source->sampled, range.low),
+                       sam_bitvector_rank(image, source->sampled, range.high)};
+}
+
+static inline void prefetch_marks(const sam_places *source, uint32_t index) {
+    sam_image_prefetch(source->image,
+                       source->summary
+                           ? source->summary + sam_bitvector_word(index / SAM_SUMMARIZED_BITS)
+                           : source->sampled + sam_bitvector_word(index));
+}
+
 /* Collects the stored places of a group of ranges, and gives the ranges that have others. Each
  * stage takes the whole group, so that their waits for memory overlap. */
 static sam_status collect_group(collector *found, sam_transition *group, size_t count,
@@ -56,7 +78,7 @@ static sam_status collect_group(collector *found, sam_transition *group, size_t 
     size_t with_samples = 0;
     SAM_TRY(sam_tick(found->env, count));
     for (size_t i = 0; i < count; i++)
-        sam_image_prefetch(image, source->sampled + sam_bitvector_word(group[i].target.low));
+        prefetch_marks(source, group[i].target.low);
     for (size_t i = 0; i < count; i++) {
         sam_state range = group[i].target;
         sam_list list;
@@ -64,8 +86,7 @@ static sam_status collect_group(collector *found, sam_transition *group, size_t 
             SAM_TRY(sam_list_visit(found->env, image, list, found->visitor));
             continue;
         }
-        sam_state run = {sam_bitvector_rank(image, source->sampled, range.low),
-                         sam_bitvector_rank(image, source->sampled, range.high)};
+        sam_state run = samples_in(source, range);
         if (run.high - run.low > range.high - range.low)
             return SAM_CORRUPT;
         samples[with_samples] = run;
@@ -128,14 +149,20 @@ static sam_status collect_indices(collector *found, uint32_t back, uint32_t *ind
                                   size_t *count) {
     const sam_places *source = found->source;
     sam_image image = *source->image;
+    uint32_t summary = source->summary;
     uint32_t offset = (1U << source->stride_bits) - 1 + back;
     size_t kept = 0;
     for (size_t next = 0; next < *count;) {
         uint32_t *out = found->batch + found->filled;
         uint32_t taken = 0;
         for (size_t end = SAM_MIN(*count, next + SAM_BATCH - found->filled); next < end; next++) {
-            bool stored = sam_bitvector_bit(&image, source->sampled, indices[next]);
-            out[taken] = indices[kept] = indices[next];
+            uint32_t index = indices[kept] = indices[next];
+            bool stored =
+                !summary || sam_bitvector_bit(&image, summary, index / SAM_SUMMARIZED_BITS);
+            if (summary && stored)
+                index = sam_summarized_index(&image, summary, index);
+            stored = stored && sam_bitvector_bit(&image, source->sampled, index);
+            out[taken] = index;
             taken += stored;
             kept += !stored;
         }
@@ -228,6 +255,7 @@ sam_status sam_places_visit(sam_env *env, const sam_places *places, sam_state ra
     return status ? status : flush(&found);
 }
 
+/* Both the steps to a sample and the pieces that a range falls into grow with the stride. */
 uint32_t sam_place_cost(const sam_places *places) {
     return SAM_MAX(1, (1U << 2 * places->stride_bits) / 16);
 }

@@ -27,6 +27,7 @@ typedef struct {
     const sam_wavelet *wavelet;
     const sam_lists *lists;
     uint32_t sampled, samples; /* where the sections are */
+    uint32_t summary;          /* and that of `sampled`, or 0 if it has none */
     uint32_t sample_width, stride_bits;
     uint32_t step_count;
     sam_noted_step steps[SAM_NOTED_STEPS]; /* a ring. It changes costs, and never answers */
