@@ -383,6 +383,11 @@ sam_status sam_cursor_test(sam_cursor *cursor, sam_search *search, bool *matches
 sam_status sam_cursor_score(sam_cursor *cursor, const sam_weights *weights, sam_score *out,
                             bool *scored) {
     *scored = sam_query_has(&cursor->constraints.search->query, SAM_WANTED);
+    if (!weights && cursor->constraints.has_weights &&
+        !sam_query_has(&cursor->constraints.search->query, SAM_EXCLUDED))
+        return SAM_FAIL(cursor->table->connection, SQLITE_ERROR,
+                        "rank has weights but no MATCH beside them; for alternatives, write "
+                        "MATCH sam_query('a OR b')");
     notice_changes(cursor);
     return *scored ? score(cursor, weights, scored, out) : SAM_OK;
 }

@@ -7,7 +7,7 @@
 /* The pattern is not known yet, so a search is taken to find one row in a hundred. Too few would
  * talk SQLite out of an automatic index on the other side of a join, which costs far more when
  * missing than when needless. */
-enum { ASSUMED_ROWS = 100000, MIN_ROWS = 1000, SELECTIVITY = 100, MIN_FOUND_ROWS = 100 };
+enum { ASSUMED_ROWS = 100000, MIN_ROWS = 10000, SELECTIVITY = 100 };
 
 /* In SQLite's own unit: it counts 3 for each row of a scan, and about 20 to find a row by rowid. */
 enum { LISTED_ROW_COST = 1, SCANNED_ROW_COST = 6, LOOKUP_COST = 20, WALK_COST = 40 };
@@ -93,31 +93,41 @@ typedef struct {
     uint64_t constraints; /* a hash of those offered, usable or not */
 } planner;
 
-/* SQLite may answer `a AND (b OR c)` by planning b and c apart, and checking a on their rows. It
- * asks about them right after the whole, and no argument says which it is asking about. So the use
- * of the table that came last is remembered. If something was at stake, other constraints for the
- * same columns in the same statement are taken for such a rival. A second use of the table may be
- * mistaken for one, and is then just made the outer loop of its join. */
-static bool is_rival(const planner *self, sam_planned_use *last) {
-    sam_planned_use now = {self->table, sqlite3_next_stmt(self->table->connection->db, NULL),
-                           self->info->colUsed, self->constraints, self->stake};
-    bool follows = last->table == now.table && last->statement == now.statement &&
-                   last->columns == now.columns && self->info->nConstraint > 0;
-    if (follows && last->stake > LOSES_NOTHING && last->stake >= now.stake)
-        return last->constraints != now.constraints;
-    if (!follows || now.stake == LOSES_ROWS)
-        *last = now;
-    return false;
+typedef enum { WHOLE, WELCOME_SIDE, RIVAL_SIDE } role;
+
+/* SQLite may answer `a AND (b OR c)` by planning the sides b and c apart, and checking a on their
+ * rows. Either plan is then given only some of the patterns, and that, unlike a cost, shows in the
+ * answer. So if a has something at stake the sides must lose, and if only they have, they must win.
+ *
+ * SQLite asks about the sides right after the whole, and no argument says which it is asking about.
+ * So the last whole is remembered, and other constraints for the same columns and order in the same
+ * statement are taken for its sides. A second use of the table may be mistaken for one, and is then
+ * just made the outer loop of its join. */
+static role role_of(const planner *self, sam_planned_use *whole) {
+    sam_planned_use now = {
+        self->table,          sqlite3_next_stmt(self->table->connection->db, NULL),
+        self->info->colUsed,  self->constraints,
+        self->info->nOrderBy, self->stake};
+    bool follows = whole->table == now.table && whole->statement == now.statement &&
+                   whole->columns == now.columns && whole->order == now.order &&
+                   self->info->nConstraint > 0;
+    if (!follows || (whole->stake > LOSES_NOTHING && now.stake > whole->stake))
+        *whole = now;
+    if (whole->constraints == now.constraints)
+        return WHOLE;
+    return whole->stake > LOSES_NOTHING ? RIVAL_SIDE
+           : now.stake > LOSES_NOTHING  ? WELCOME_SIDE
+                                        : WHOLE;
 }
 
-static void estimate(const planner *self, sam_planned_use *last) {
+static void estimate(const planner *self, sam_planned_use *whole) {
     const sam_snapshot *snapshot = self->table->snapshot;
     sqlite3_index_info *info = self->info;
     double rows = snapshot->serial ? (double)snapshot->indexed.rows + (double)snapshot->tail.seq
                                    : ASSUMED_ROWS;
     rows = SAM_MAX(MIN_ROWS, SAM_MIN(rows, MAX_ROWS)); /* a damaged log can claim any length */
     if (self->searches > 0)
-        rows = SAM_MAX(rows / SELECTIVITY, MIN_FOUND_ROWS);
+        rows /= SELECTIVITY;
     for (int i = 0; i < SAM_MIN(self->bounds, 2); i++)
         rows *= self->searches > 0 ? 0.9 : 0.25; /* a search lists whole segments all the same */
     info->estimatedRows = self->one_row ? 1 : (sqlite3_int64)rows;
@@ -129,8 +139,11 @@ static void estimate(const planner *self, sam_planned_use *last) {
         info->estimatedCost = WALK_COST + rows * (LISTED_ROW_COST + LOOKUP_COST * reads_text);
     else
         info->estimatedCost = LOOKUP_COST + rows * SCANNED_ROW_COST;
-    if (is_rival(self, last))
-        info->estimatedCost = RIVAL_COST;
+    role asked = role_of(self, whole);
+    if (asked != WHOLE)
+        info->estimatedCost = asked == RIVAL_SIDE ? RIVAL_COST : 1;
+    if (asked == WELCOME_SIDE)
+        info->estimatedRows = 1;
     if (self->needed_left)
         info->estimatedCost = LAST_RESORT_COST;
 }

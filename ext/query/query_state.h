@@ -6,11 +6,11 @@
 
 typedef struct sam_cursor sam_cursor;
 
-/* The use of a table that the planner was last asked about: see query/plan.c. */
+/* The use of a table that the planner is asking about: see query/plan.c. */
 typedef struct {
     const void *table, *statement;
     uint64_t columns, constraints;
-    int stake;
+    int order, stake;
 } sam_planned_use;
 
 typedef struct sam_query_state {

@@ -48,14 +48,14 @@ static sam_status tally_term(sam_scorer *self, const sam_workspace *space, sam_s
     return SAM_OK;
 }
 
-/* Sets the term's price if its rows can be counted for much less. Only a literal's can. */
-static sam_status price_term(const sam_scorer *self, const sam_workspace *space,
-                             sam_scored_term *term) {
+/* Sets a literal's price if its rows can be counted for much less. */
+static sam_status price_literal(const sam_scorer *self, const sam_workspace *space,
+                                sam_scored_term *term) {
     enum { SAVING = 4 };
     const sam_listing *listing = space->listing;
     uint64_t counting = 0;
     uint64_t tallying = 0;
-    for (size_t i = 0; i < space->corpus->count && sam_is_literal(term->term->leaf); i++) {
+    for (size_t i = 0; i < space->corpus->count; i++) {
         sam_query alone;
         SAM_TRY(sam_look_up_term(space, self->query, term->term, space->corpus->parts[i], &alone));
         if (listing->bound == 0)
@@ -70,23 +70,43 @@ static sam_status price_term(const sam_scorer *self, const sam_workspace *space,
     return SAM_OK;
 }
 
+/* Not `counted` if that would take reading the rows. */
 static sam_status count_rows(const sam_scorer *self, const sam_workspace *space,
-                             sam_scored_term *term) {
+                             sam_scored_term *term, bool *counted) {
     sam_listing *listing = space->listing;
-    for (size_t i = 0; i < space->corpus->count; i++) {
+    *counted = true;
+    for (size_t i = 0; i < space->corpus->count && *counted; i++) {
+        sam_part *part = space->corpus->parts[i];
         sam_query alone;
-        uint64_t rows;
-        SAM_TRY(sam_look_up_term(space, self->query, term->term, space->corpus->parts[i], &alone));
+        uint64_t rows = 0;
+        SAM_TRY(sam_look_up_term(space, self->query, term->term, part, &alone));
         if (listing->bound > 0 && listing->terms.items[0].precision >= SAM_EXACT_VALUES) {
             sam_value_set set = sam_listing_set(listing, 0, term->term->column);
             SAM_TRY(sam_count_set_rows(space->lister, &set, &rows));
-        } else {
+        } else if (listing->bound > 0 && sam_query_reads_part(&alone, part)) {
             SAM_TRY(sam_listing_list(listing));
             rows = listing->rows.count;
+        } else {
+            *counted = listing->bound == 0;
         }
         term->rows += rows;
     }
     return SAM_OK;
+}
+
+/* The tally of a typo or an expression reads all its rows, and so waits unless all will be scored.
+ */
+static sam_status count_or_tally(sam_scorer *self, const sam_workspace *space,
+                                 sam_scored_term *term, bool scores_few) {
+    bool is_literal = sam_is_literal(term->term->leaf);
+    bool counted = false;
+    if (is_literal)
+        SAM_TRY(price_literal(self, space, term));
+    if (is_literal ? term->price > 0 : scores_few)
+        SAM_TRY(count_rows(self, space, term, &counted));
+    if (!is_literal)
+        term->price = 1 + term->rows * self->row_cost;
+    return counted ? SAM_OK : tally_term(self, space, term);
 }
 
 /* No more rows match than hold the terms of any one clause. */
@@ -127,8 +147,7 @@ sam_status sam_scorer_prepare(sam_scorer *scorer, const sam_workspace *space, sa
         sam_scored_term term = {.term = &query->terms.items[i]};
         if (term.term->role != SAM_WANTED)
             continue;
-        SAM_TRY(price_term(scorer, space, &term));
-        SAM_TRY(term.price ? count_rows(scorer, space, &term) : tally_term(scorer, space, &term));
+        SAM_TRY(count_or_tally(scorer, space, &term, share == 0));
         double odds = ((double)totals.rows - (double)term.rows + 0.5) / ((double)term.rows + 0.5);
         term.rarity = odds > 1 ? logarithm(odds) : MIN_RARITY;
         SAM_TRY(SAM_PUSH(query->env, &scorer->terms, term));
