@@ -26,8 +26,9 @@ static sam_status find_search(const call *self, sam_recent_searches *recent,
     SAM_TRY(sam_value_pattern(self->connection, self->values[PATTERN], &pattern));
     if (!place->options && pattern.kind == SAM_TYPED_PATTERN &&
         memchr(pattern.text.bytes, ':', pattern.text.size))
-        return SAM_FAIL(self->connection, SQLITE_ERROR,
-                        "a query that names a column cannot be used after aggregation");
+        return SAM_FAIL(
+            self->connection, SQLITE_ERROR,
+            "a query with a colon may name a column, so cannot be used after aggregation");
     SAM_TRY(sam_recent_search(recent, self->connection, pattern, place, out));
     if (pattern.text.size > SHORT_PATTERN) {
         (*out)->references++;

@@ -187,6 +187,17 @@ static sam_status check_table_column(const planner *self, int index) {
                     table->name);
 }
 
+/* From LIKE 'ab%' SQLite derives a range of the same column. Told then to omit the LIKE, builds
+ * with SQLITE_LIKE_DOESNT_MATCH_BLOBS test it after a LEFT JOIN instead, and lose the unmatched
+ * rows. */
+static bool has_derived_range(const sqlite3_index_info *info, int index) {
+    const struct sqlite3_index_constraint *given = info->aConstraint;
+    for (int i = 0; i < info->nConstraint; i++)
+        if (given[i].op == SQLITE_INDEX_CONSTRAINT_GE && given[i].iColumn == given[index].iColumn)
+            return given[index].op == SQLITE_INDEX_CONSTRAINT_LIKE;
+    return false;
+}
+
 static void take_constraint(planner *self, int index, sam_constraint constraint) {
     const sam_table *table = self->table;
     bool on_text = constraint.operation <= SAM_CONTAINS;
@@ -198,7 +209,8 @@ static void take_constraint(planner *self, int index, sam_constraint constraint)
     sqlite3_str_appendf(self->words, "%s%s %s ?", self->used ? " AND " : "", column,
                         spellings[constraint.operation]);
     self->info->aConstraintUsage[index].argvIndex = ++self->used;
-    self->info->aConstraintUsage[index].omit = constraint.operation != SAM_CONTAINS;
+    self->info->aConstraintUsage[index].omit =
+        constraint.operation != SAM_CONTAINS && !has_derived_range(self->info, index);
     if (constraint.operation == SAM_LIKE || constraint.operation == SAM_GLOB)
         self->info->idxNum |= SAM_PLAN_LIKE;
     self->matches |= constraint.operation == SAM_MATCH;

@@ -130,8 +130,9 @@ uint64_t sam_listing_whole_cost(const sam_listing *listing) {
     for (size_t i = listing->lead, end = sam_clause_end(listing->query, i); i < end; i++)
         settles &= term_at(listing, i)->role < SAM_HINT &&
                    listing->terms.items[i].precision >= SAM_EXACT_VALUES;
+    /* The bound counts occurrences, and some of them share a row. */
     return settles ? listing->cost / SHORTCUTS
-                   : listing->cost + reading_cost(listing, listing->bound);
+                   : listing->cost + reading_cost(listing, listing->bound) / 5 * 4;
 }
 
 static void note_precision(sam_listing *self, size_t term) {

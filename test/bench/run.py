@@ -11,6 +11,7 @@ from pathlib import Path
 import churn
 import folding
 import functions
+import grep
 import machine
 import queries
 import report
@@ -22,6 +23,7 @@ SECTIONS: dict[str, Callable[[Setting], Iterator[report.Table]]] = {
     "search": search.run,
     "queries": queries.run,
     "folding": folding.run,
+    "grep": grep.run,
     "functions": functions.run,
     "churn": churn.run,
     "scale": scale.run,
