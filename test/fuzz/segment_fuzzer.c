@@ -8,6 +8,7 @@
 #include "packed/packed.h"
 #include "query/literal.h"
 #include "query/score.h"
+#include "search/completion.h"
 #include "search/matching.h"
 #include "search/search.h"
 
@@ -195,9 +196,25 @@ static void find_first(asker *self) {
 }
 
 static void find_all(asker *self) {
-    sam_hits hits = {0};
-    (void)sam_find(&self->corpus, pick_pattern(self), &hits);
-    sam_release(&env, hits.items);
+    sam_finder finder = {0};
+    sam_hit hit;
+    bool more = !sam_finder_begin(&finder, &self->corpus, pick_pattern(self));
+    while (more)
+        more = sam_finder_next(&finder, &hit);
+    sam_finder_free(&env, &finder);
+}
+
+static void complete(asker *self) {
+    sam_completer completer = {0};
+    sam_completion completion;
+    sam_hit hit;
+    uint32_t length;
+    bool more = !sam_completer_begin(&completer, &self->corpus, pick_pattern(self));
+    for (int i = 0; more && i < 3; i++)
+        if (sam_completer_next(&completer, &completion, &more) ||
+            (more && sam_completion_hit(&completer, &completion, &hit, &length)))
+            break;
+    sam_completer_free(&env, &completer);
 }
 
 static void find_followers(asker *self) {
@@ -289,8 +306,8 @@ static void digest_dead(asker *self) {
 /* Only a few for each input, which keeps runs short. */
 static void ask_questions(sam_part *part, const sam_texts *texts, uint64_t seed) {
     static void (*const questions[])(asker *) = {
-        count_hits, run_query, find_first, find_all, find_followers, run_query,  run_query,
-        match,      match,     kill_row,   kill_row, kill_row,       digest_dead};
+        count_hits, run_query, find_first, find_all, find_followers, run_query,   run_query,
+        match,      match,     kill_row,   kill_row, kill_row,       digest_dead, complete};
     asker self = {.part = part, .corpus = {&env, SAM_UTF8, &part, 1}, .texts = texts, .seed = seed};
     for (int i = 0; i < QUESTIONS; i++)
         questions[random_below(&self.seed, sizeof questions / sizeof *questions)](&self);
