@@ -31,6 +31,7 @@ static int disconnect(sqlite3_vtab *vtab) {
     sam_catalog_close(table->catalog);
     sam_names_free(&table->content_names);
     sam_options_free(&table->options);
+    sqlite3_free(table->id_column);
     sqlite3_free(table->schema);
     sqlite3_free(table->name);
     sqlite3_free(table->base.zErrMsg);
@@ -65,7 +66,8 @@ static sam_status set_up(sam_table *table, module_state *state, int count,
         return SAM_NOMEM;
     SAM_TRY(sam_options_parse(table->connection, table->name, count - FIRST_OPTION,
                               arguments + FIRST_OPTION, &table->options));
-    table->id_column = table->options.content ? NULL : "id";
+    if (!table->options.content && !(table->id_column = sqlite3_mprintf("id")))
+        return SAM_NOMEM;
     SAM_TRY(sam_catalog_open(table, &state->catalogs));
     SAM_TRY(sam_snapshot_new(table));
     sam_offer_match(table->connection);

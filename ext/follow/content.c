@@ -144,7 +144,7 @@ static sam_status read_key(void *context, sqlite3_stmt *row) {
     return SAM_OK;
 }
 
-static sam_status need_unique(const sam_content *content, const char *column) {
+static sam_status need_unique(sam_content *content, const char *column) {
     const sam_table *table = content->table;
     for (size_t i = 0; i < content->unique.count; i++) {
         key_reader keys = {column, 0, 0};
@@ -153,6 +153,9 @@ static sam_status need_unique(const sam_content *content, const char *column) {
         if (keys.keys == 1 && keys.matching == 1 && !content->unique.items[i].partial)
             return SAM_OK;
     }
+    content->id_may_repeat = true;
+    if (table->created)
+        return SAM_OK;
     return SAM_FAIL(table->connection, SQLITE_ERROR,
                     "content_rowid column \"%w\" of table \"%w\" is not unique; give it a UNIQUE "
                     "index of its own",
@@ -166,10 +169,23 @@ static bool names_rowid(const sam_content *content, const char *name) {
     return false;
 }
 
+/* What took the rowid's place, in a table that was made again WITHOUT ROWID. */
+static const char *sole_integer_key(const sam_content *content) {
+    const sam_content_column *key = NULL;
+    for (size_t i = 0; i < content->columns.count; i++) {
+        if (key && content->columns.items[i].primary)
+            return NULL;
+        key = content->columns.items[i].primary ? &content->columns.items[i] : key;
+    }
+    return key && key->keeps_integers ? key->name : NULL;
+}
+
 static sam_status choose_id(sam_content *content) {
     const sam_table *table = content->table;
     const char *given =
         table->options.content_rowid ? table->content_names.items[SAM_ID_NAME] : NULL;
+    if (!given && !content->rowid && table->created)
+        given = sole_integer_key(content);
     if (!given || names_rowid(content, given)) {
         content->id = content->rowid;
         content->id_is_rowid = true;
@@ -207,9 +223,15 @@ static sam_status read_content(sam_table *table, sam_content *out) {
         if (out->columns.items[i].primary)
             out->integer_key = out->columns.items[i].name;
     SAM_TRY(choose_id(out));
-    if (table->id_column && table->id_column != out->id)
+    if (table->id_column && strcmp(table->id_column, out->id) == 0)
+        return SAM_OK;
+    char *id = sqlite3_mprintf("%s", out->id);
+    if (!id)
+        return SAM_NOMEM;
+    if (table->id_column)
         sam_table_finalize(table);
-    table->id_column = out->id;
+    sqlite3_free(table->id_column);
+    table->id_column = id;
     return SAM_OK;
 }
 

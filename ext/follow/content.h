@@ -24,8 +24,9 @@ typedef struct {
     bool has_pin, has_key_index;
     const char *rowid;       /* a name for the rowid that no column hides; NULL WITHOUT ROWID */
     const char *integer_key; /* the INTEGER PRIMARY KEY, if there is one */
-    const char *id;          /* what identifies a row; it lasts as the content_names do */
+    const char *id;          /* what identifies a row */
     bool id_is_rowid;
+    bool id_may_repeat; /* it has lost its unique index since the sam table was created */
 } sam_content;
 
 /* Reads the table's content table, if it has one, and calls `act` on it unless that is NULL. Fails

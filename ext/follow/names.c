@@ -99,12 +99,16 @@ static sam_status choose(sam_table *table, const char *recorded, sam_names *sour
         SAM_TRY(read_triggers(table, &sources[IN_TRIGGERS]));
         SAM_TRY(read_declared(table, &sources[DECLARED]));
     }
-    for (size_t i = SOURCES; !found && i-- > 0;)
-        if (sources[i].count > 0 && has_table(table, sources[i].items[SAM_TABLE_NAME]))
-            content = sources[i].items[SAM_TABLE_NAME];
-    for (size_t i = 0; !found && i < SOURCES; i++) {
-        SAM_TRY(has_columns(table, content, &sources[i], &found));
-        columns = found ? &sources[i] : columns;
+    /* The table's name and the columns' may each come from another source. */
+    for (size_t i = 0; !found && i < (size_t)SOURCES * SOURCES; i++) {
+        const sam_names *of_table = &sources[i / SOURCES];
+        if (of_table->count == 0)
+            continue;
+        SAM_TRY(has_columns(table, of_table->items[SAM_TABLE_NAME], &sources[i % SOURCES], &found));
+        if (found || !has_table(table, content))
+            content = of_table->items[SAM_TABLE_NAME];
+        if (found)
+            columns = &sources[i % SOURCES];
     }
     SAM_TRY(add_copy(table->env, chosen, content));
     for (size_t i = SAM_ID_NAME; i < columns->count; i++)
@@ -132,7 +136,6 @@ sam_status sam_find_content(sam_table *table, const char *recorded, bool *rename
         sam_names old = table->content_names;
         table->content_names = chosen;
         chosen = old;
-        table->id_column = NULL;
         sam_table_finalize(table);
     }
     sam_names_free(&chosen);

@@ -78,9 +78,16 @@ static sam_status read_id(sam_table *table, sqlite3_stmt *row, int column, int64
 }
 
 sam_status sam_row_reader_next(sam_row_reader *reader) {
-    SAM_TRY(sam_table_step(reader->table, reader->statement, &reader->on_row));
-    sam_status status =
-        reader->on_row ? read_id(reader->table, reader->statement, 0, &reader->id) : SAM_OK;
+    sam_table *table = reader->table;
+    bool was_on_row = reader->on_row;
+    int64_t before = reader->id;
+    SAM_TRY(sam_table_step(table, reader->statement, &reader->on_row));
+    sam_status status = reader->on_row ? read_id(table, reader->statement, 0, &reader->id) : SAM_OK;
+    if (!status && was_on_row && reader->on_row && reader->id == before && table->options.content)
+        status = SAM_FAIL(table->connection, SQLITE_MISMATCH,
+                          "content_rowid column \"%w\" of table \"%w\" holds %lld twice; correct "
+                          "those rows",
+                          table->id_column, sam_content_table(table), (sqlite3_int64)before);
     if (status)
         sam_row_reader_reset(reader);
     return status;

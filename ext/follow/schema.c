@@ -74,6 +74,7 @@ sam_status sam_shadows_create(sam_table *table) {
 }
 
 sam_status sam_shadows_empty(sam_table *table) {
+    SAM_TRY(sam_triggers_release_log(table));
     for (sam_shadow which = 0; which < SAM_CONTENT; which++)
         SAM_TRY(sam_sql_exec(table->connection, "DELETE FROM \"%w\".\"%w%s\"", table->schema,
                              table->name, shadows[which].suffix));

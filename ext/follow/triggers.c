@@ -12,6 +12,9 @@ static const char *const suffixes[TRIGGER_COUNT] = {"_sam_inserted", "_sam_delet
                                                     "_sam_updated",  "_sam_inserting",
                                                     "_sam_updating", "_sam_watch"};
 
+/* The nonce of the last entry, once the log may be emptied. */
+#define FOLDED "'folded'"
+
 typedef struct {
     const sam_content *content;
     const sam_table *table;
@@ -120,6 +123,12 @@ static void append_watch(const writer *self) {
             self->sql,
             "AFTER INSERT ON \"%w_log\" BEGIN\n  INSERT INTO \"%w\"(\"%w\") VALUES('autosync');\n",
             name, name, name);
+    else if (!self->clashes.first_wording)
+        sqlite3_str_appendf(
+            self->sql,
+            "BEFORE DELETE ON \"%w_log\"\nWHEN (SELECT nonce FROM \"%w_log\" ORDER BY "
+            "seq DESC LIMIT 1) IS NOT " FOLDED "\nBEGIN\n  SELECT RAISE(IGNORE);\n",
+            name, name);
     else
         sqlite3_str_appendf(self->sql,
                             "BEFORE UPDATE ON \"%w_log\" BEGIN\n  SELECT RAISE(ABORT, 'sam: the "
@@ -184,6 +193,17 @@ sam_status sam_triggers_drop(sam_table *table) {
         SAM_TRY(sam_sql_exec(table->connection, "DROP TRIGGER IF EXISTS \"%w\".\"%w%s\"",
                              table->schema, table->name, suffixes[which]));
     return SAM_OK;
+}
+
+sam_status sam_triggers_release_log(const sam_table *table) {
+    const sam_object *watch = sam_catalog_trigger(table->catalog, table->name, suffixes[WATCH]);
+    if (!watch || !strstr(watch->sql, FOLDED))
+        return SAM_OK;
+    return sam_sql_exec(
+        table->connection,
+        "UPDATE \"%w\".\"%w_log\" SET nonce = " FOLDED
+        " WHERE seq = (SELECT seq FROM \"%w\".\"%w_log\" ORDER BY seq DESC LIMIT 1)",
+        table->schema, table->name, table->schema, table->name);
 }
 
 typedef struct {
@@ -265,8 +285,8 @@ static sam_status check_other(const checker *self, const sam_object *other) {
                 table,
                 "can miss changes, since the newer trigger \"%w\" may stop its own from firing",
                 other->name);
-        self->risks->commanded |= !after && has_keys && names_index && is_command(token);
-        if (self->risks->commanded)
+        self->risks->incurable = !after && has_keys && names_index && is_command(token);
+        if (self->risks->incurable)
             return sam_table_lost(table,
                                   "cannot take commands from the BEFORE trigger \"%w\", which "
                                   "must be dropped or made AFTER",

@@ -96,6 +96,10 @@ static sam_status sync_index(syncer *self, const index_name *index, sam_sync_wor
                         index->schema, index->name, index->name);
 }
 
+static const char *without_prefix(const char *message) {
+    return message + (strncmp(message, "sam: ", strlen("sam: ")) == 0 ? strlen("sam: ") : 0);
+}
+
 /* A fault in one index must not keep the others from being repaired, so it is reported last. */
 static sam_status sync_each(syncer *self, int64_t *changed) {
     for (size_t i = 0; i < self->indexes.count; i++) {
@@ -106,7 +110,7 @@ static sam_status sync_each(syncer *self, int64_t *changed) {
             SAM_TRY(status);
         } else if (!self->failure) {
             self->failure_code = self->connection->error_code;
-            self->failure = sqlite3_mprintf("%s", self->connection->error);
+            self->failure = sqlite3_mprintf("%s", without_prefix(self->connection->error));
             if (!self->failure)
                 return SAM_NOMEM;
         }

@@ -12,6 +12,10 @@
  * renumbers it too. */
 enum { CANARY_ROWID = 1000000 };
 
+/* So many irregular changes can hide a unique index that came and went, and so many the dropping
+ * and making again of all the triggers, in their order. */
+enum { HIDES_AN_INDEX = 2, HIDES_THE_TRIGGERS = 8 };
+
 /* The changes of schema that did not simply add one object. VACUUM makes one, and an index that
  * came and went makes two. */
 static sam_status count_irregular_changes(const sam_table *table, uint64_t *out) {
@@ -82,6 +86,11 @@ typedef struct {
 static sam_status check_content(const sam_content *content, void *context) {
     checker *self = context;
     self->may_renumber = sam_content_ids_float(content);
+    self->out->risks.incurable = content->id_may_repeat;
+    if (content->id_may_repeat)
+        return sam_table_lost(content->table,
+                              "needs a UNIQUE index on column \"%w\" of table \"%w\"", content->id,
+                              sam_content_table(content->table));
     SAM_TRY(sam_triggers_check(content, &self->out->risks));
     if (!self->may_renumber || content->has_pin)
         return SAM_OK;
@@ -101,6 +110,8 @@ static sam_status check(sam_table *table, recorded *before, sam_schema_findings 
     out->followed = !status;
     if (status && status != SAM_CORRUPT)
         return status;
+    if (out->risks.incurable)
+        return status;
     SAM_TRY(sam_shadows_check(table));
     if (renamed)
         return sam_table_lost(table,
@@ -110,11 +121,12 @@ static sam_status check(sam_table *table, recorded *before, sam_schema_findings 
     uint64_t irregular_changes = before->irregular_changes;
     if (table->options.content)
         SAM_TRY(count_irregular_changes(table, &irregular_changes));
-    if (out->risks.remade || (self.may_renumber && !before->same_rowids) ||
+    uint64_t unseen = irregular_changes - before->irregular_changes;
+    if (out->risks.remade || unseen >= HIDES_THE_TRIGGERS ||
+        (self.may_renumber && !before->same_rowids) ||
         (table->options.folding && !before->same_unicode))
         out->doubt = SAM_DOUBT_TEXT;
-    else if (table->options.content &&
-             (!before->has_schema || irregular_changes - before->irregular_changes >= 2))
+    else if (table->options.content && (!before->has_schema || unseen >= HIDES_AN_INDEX))
         out->doubt = before->same_numbers ? SAM_DOUBT_COUNT : SAM_DOUBT_TEXT;
     else
         out->doubt = before->same_numbers ? SAM_TRUSTED : SAM_DOUBT_NUMBERS;

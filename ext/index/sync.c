@@ -127,6 +127,7 @@ static sam_status store(syncer *self) {
     /* The log starts again from 1, so the stamp must change even if nothing else did. */
     self->manifest.next_number = SAM_MAX(self->manifest.next_number, first_number + 1);
     SAM_TRY(replace_manifest(self));
+    SAM_TRY(sam_triggers_release_log(table));
     SAM_TRY(sam_table_run(table, SAM_CLEAR_LOG, 0, NULL));
     return sam_storage_sweep(table, &self->manifest);
 }
@@ -191,7 +192,7 @@ static bool has_poor_triggers(const sam_snapshot *snapshot) {
 static sam_status repair(sam_table *table) {
     const sam_snapshot *snapshot = table->snapshot;
     uint32_t format = snapshot->stored.format;
-    if (snapshot->found.risks.commanded)
+    if (snapshot->found.risks.incurable)
         return SAM_FAIL(table->connection, SQLITE_ERROR, "%s", table->cause);
     syncer self = {.table = table, .effort = SAM_MERGE_AS_DUE};
     sam_status status = format ? finish(&self, fold_differences(&self)) : SAM_CORRUPT;
@@ -266,6 +267,8 @@ static sam_status clear_for_rebuild(sam_table *table) {
     SAM_TRY(sam_catalog_refresh(table->catalog));
     SAM_TRY(sam_need_visible_shadows(table));
     sam_status status = sam_schema_check(table, &found);
+    if (status == SAM_CORRUPT && found.risks.incurable && table->created)
+        status = SAM_FAIL(table->connection, SQLITE_ERROR, "%s", table->cause);
     sam_snapshot_forget(table);
     if (status != SAM_CORRUPT)
         SAM_TRY(status);

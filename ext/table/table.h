@@ -54,7 +54,7 @@ typedef struct {
     sam_options options;
     sam_catalog *catalog;
     sam_names content_names; /* as the schema has them now, which renames may have changed */
-    const char *id_column;   /* what identifies a row of the text; NULL until the schema is read */
+    char *id_column;         /* what identifies a row of the text; NULL until the schema is read */
     char *cause;             /* why the stored index cannot be believed; NULL while it can */
     sqlite3_stmt *statements[SAM_STATEMENT_COUNT];
     uint64_t finalized; /* how many times they all have been */

@@ -56,9 +56,14 @@ static bool read_state(const trial *self, sqlite3 *db, buffer *state) {
     return read;
 }
 
+/* A repair that has failed leaves the index scanning, and the next must finish it. */
 static bool index_is_sound(trial *self, sqlite3 *db) {
-    return !has_index(db) || (read_rows(db, self->scene->stage->text, &self->rows) &&
-                              is_sound(db, "idx", &self->rows));
+    if (!has_index(db))
+        return true;
+    REQUIRE(read_rows(db, self->scene->stage->text, &self->rows));
+    if (strcmp(self->scene->stage->name, "scanning") == 0)
+        REQUIRE(finds_pattern(db, "idx", &self->rows, "ab") && run(db, "SELECT sam_sync()"));
+    return is_sound(db, "idx", &self->rows);
 }
 
 static bool only_reads(sqlite3 *db, const char *sql) {
