@@ -14,6 +14,7 @@ typedef struct {
     sam_clashes *out;
     const char *next_key; /* in the CREATE INDEX statement, if there is one */
     sqlite3_str *condition;
+    fragment partial; /* its WHERE clause; `start` is NULL if it has none */
 } writer;
 
 static int size_of(fragment sql) {
@@ -78,12 +79,24 @@ static sam_status find_columns(const writer *self, fragment expression, bool *na
     return SAM_OK;
 }
 
+/* JSON's functions and operators fail on other text, which a partial index may be there to skip. */
+static bool reads_json(fragment key) {
+    for (sam_token token = sam_next_token(key.start);
+         token.kind != SAM_TOKEN_END && token.start < key.end; token = sam_next_token(token.end))
+        if (sqlite3_strnicmp(token.start, "json", 4) == 0 || strncmp(token.start, "->", 2) == 0)
+            return true;
+    return false;
+}
+
 /* The expression's value for the new row comes from a subquery whose columns have the new values.
  */
 static sam_status append_expression(const writer *self, fragment key, const char *collation) {
     const sam_content *content = self->content;
     bool *named = sam_allocate_zeroed(content->table->env, content->columns.count, sizeof *named);
     sam_status status = named ? find_columns(self, key, named) : SAM_NOMEM;
+    bool guarded = self->partial.start && !self->out->first_wording && reads_json(key);
+    if (!status && guarded)
+        status = find_columns(self, self->partial, named);
     sqlite3_str_appendf(self->condition, "(%.*s) COLLATE \"%w\" = (SELECT %.*s FROM (SELECT 0",
                         size_of(key), key.start, collation, size_of(key), key.start);
     for (size_t i = 0; !status && i < content->columns.count; i++) {
@@ -94,7 +107,12 @@ static sam_status append_expression(const writer *self, fragment key, const char
             sqlite3_str_appendf(self->condition, " AS \"%w\"", content->columns.items[i].name);
         }
     }
-    sqlite3_str_appendall(self->condition, "))");
+    if (guarded)
+        sqlite3_str_appendf(self->condition, ") AS \"%w\" WHERE %.*s)",
+                            sam_content_table(content->table), size_of(self->partial),
+                            self->partial.start);
+    else
+        sqlite3_str_appendall(self->condition, "))");
     sqlite3_free(named);
     return status;
 }
@@ -119,15 +137,15 @@ static sam_status append_key(void *context, sqlite3_stmt *row) {
     return SAM_OK;
 }
 
-/* Repeating a partial index's condition lets the search use that index. */
-static sam_status append_partial(const writer *self) {
-    sam_token token = sam_next_token(sam_next_token(self->next_key).end);
+static fragment find_partial(sam_token token) {
+    while (token.kind != SAM_TOKEN_END && !sam_token_is(token, "WHERE"))
+        token = sam_next_token(token.end);
+    token = sam_next_token(token.end);
     fragment where = {token.start, token.start};
     for (; token.kind != SAM_TOKEN_END && !sam_token_is(token, ";");
          token = sam_next_token(token.end))
         where.end = token.end;
-    sqlite3_str_appendf(self->condition, " AND (%.*s)", size_of(where), where.start);
-    return find_columns(self, where, NULL);
+    return where;
 }
 
 static sam_status append_index(writer *self, const sam_unique_index *index) {
@@ -137,16 +155,23 @@ static sam_status append_index(writer *self, const sam_unique_index *index) {
     while (token.kind != SAM_TOKEN_END && !sam_token_is(token, "("))
         token = sam_next_token(token.end);
     self->next_key = token.end;
+    if (index->partial)
+        self->partial = find_partial(token);
     SAM_TRY(sam_sql_each(table->connection, append_key, self, "PRAGMA \"%w\".index_xinfo(%Q)",
                          table->schema, index->name));
-    return index->partial ? append_partial(self) : SAM_OK;
+    if (!index->partial)
+        return SAM_OK;
+    /* Repeating its condition lets the search use the index. */
+    sqlite3_str_appendf(self->condition, " AND (%.*s)", size_of(self->partial),
+                        self->partial.start);
+    return find_columns(self, self->partial, NULL);
 }
 
 /* A NULL `index` stands for the rowid, where that is not what identifies a row. */
 static sam_status add_key(const sam_content *content, const sam_unique_index *index,
                           sam_clashes *out) {
     sam_table *table = content->table;
-    writer self = {content, out, "", sqlite3_str_new(NULL)};
+    writer self = {content, out, "", sqlite3_str_new(NULL), {NULL, NULL}};
     sam_status status = SAM_RESERVE(table->env, &out->keys, out->keys.count + 1);
     const char *rowid = content->integer_key ? content->integer_key : content->rowid;
     if (!index)

@@ -92,8 +92,11 @@ static sam_status sync_index(syncer *self, const index_name *index, sam_sync_wor
     sqlite3_finalize(keeper);
     if (status || *work == SAM_NO_WORK)
         return status;
-    return sam_sql_exec(self->connection, "INSERT INTO \"%w\".\"%w\"(\"%w\") VALUES('sync')",
-                        index->schema, index->name, index->name);
+    status = sam_sql_exec(self->connection, "INSERT INTO \"%w\".\"%w\"(\"%w\") VALUES('sync')",
+                          index->schema, index->name, index->name);
+    int code = sam_error_code(self->connection, status) & 0xFF;
+    bool can_wait = *work == SAM_RECORD_CHECK && (code == SQLITE_BUSY || code == SQLITE_READONLY);
+    return can_wait ? SAM_OK : status;
 }
 
 static const char *without_prefix(const char *message) {

@@ -26,8 +26,14 @@ static sam_status count_irregular_changes(const sam_table *table, uint64_t *out)
     return SAM_OK;
 }
 
+static int64_t hash_definition(const sam_table *table) {
+    const sam_object *content = sam_catalog_find(table->catalog, sam_content_table(table), "");
+    return content ? (int64_t)sam_hash(content->sql, strlen(content->sql), 0) : 0;
+}
+
 typedef struct {
     uint64_t hash, irregular_changes;
+    int64_t definition;
     bool has_schema, same_unicode, same_numbers, same_rowids;
     char *names;
 } recorded;
@@ -49,6 +55,8 @@ static sam_status read_row(recorded *self, sqlite3_stmt *row) {
     } else if (strcmp(key, "schema") == 0) {
         self->has_schema = true;
         self->irregular_changes = (uint64_t)sqlite3_column_int64(row, VALUE);
+    } else if (strcmp(key, "definition") == 0) {
+        self->definition = sqlite3_column_int64(row, VALUE);
     } else if (strcmp(key, "content") == 0 && !self->names) {
         self->names = sqlite3_mprintf("%s", value);
         return self->names ? SAM_OK : SAM_NOMEM;
@@ -122,7 +130,10 @@ static sam_status check(sam_table *table, recorded *before, sam_schema_findings 
     if (table->options.content)
         SAM_TRY(count_irregular_changes(table, &irregular_changes));
     uint64_t unseen = irregular_changes - before->irregular_changes;
-    if (out->risks.remade || unseen >= HIDES_THE_TRIGGERS ||
+    /* Under legacy_alter_table a column can be dropped and added again behind the triggers. */
+    bool redefined = unseen >= HIDES_AN_INDEX && before->definition &&
+                     before->definition != hash_definition(table);
+    if (out->risks.remade || redefined || unseen >= HIDES_THE_TRIGGERS ||
         (self.may_renumber && !before->same_rowids) ||
         (table->options.folding && !before->same_unicode))
         out->doubt = SAM_DOUBT_TEXT;
@@ -166,5 +177,11 @@ sam_status sam_schema_vouch(sam_table *table, uint32_t format) {
                          " (3, 'real', " SAM_SAMPLE_REAL ")",
                          table->schema, table->name, CANARY_ROWID, format, sam_unicode_version(),
                          (sqlite3_int64)irregular_changes));
+    if (!table->options.content)
+        return SAM_OK;
+    SAM_TRY(sam_sql_exec(
+        table->connection,
+        "REPLACE INTO \"%w\".\"%w_config\"(rowid, key, value) VALUES(5, 'definition', %lld)",
+        table->schema, table->name, (sqlite3_int64)hash_definition(table)));
     return sam_schema_record_names(table);
 }

@@ -284,12 +284,17 @@ static sam_status notice_expiry(sam_table *table) {
         !(snapshot->suspect && table->text_hidden))
         return SAM_OK;
     sam_table_finalize(table);
+    table->text_hidden = false;
     forget_cause(table);
     snapshot->catalog_serial = table->catalog->serial;
     snapshot->has_shadows = sam_sound_shadow(table, SAM_CONFIG) &&
                             sam_sound_shadow(table, SAM_DATA) && sam_sound_shadow(table, SAM_LOG);
-    return sam_sql_integer(table->connection, &snapshot->reads_uncommitted,
-                           "PRAGMA read_uncommitted");
+    sam_status status =
+        sam_sql_integer(table->connection, &snapshot->reads_uncommitted, "PRAGMA read_uncommitted");
+    if (sam_error_code(table->connection, status) != SQLITE_AUTH)
+        return status;
+    snapshot->reads_uncommitted = true; /* for all that can be known */
+    return SAM_OK;
 }
 
 static sam_status load(sam_table *table, sam_moment *now) {

@@ -79,6 +79,7 @@ static inline void sam_snapshot_suspect(sam_table *table) {
 
 static inline void sam_snapshot_count_cursor(sam_table *table) {
     table->snapshot->cursors++;
+    table->snapshot->suspect |= table->text_hidden;
 }
 
 /* Brings the snapshot up to date. It fails if the text cannot be found, the format is too new, or

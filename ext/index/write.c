@@ -133,11 +133,14 @@ static sam_status insert_row(sam_table *table, sam_statement which, sqlite3_valu
 }
 
 static sam_status write_row(sam_table *table, int count, sqlite3_value **values, int64_t *id) {
-    if (table->options.content)
+    const char *content = table->options.content;
+    if (content && table->content_names.count > 0)
+        content = sam_content_table(table);
+    if (content)
         return SAM_FAIL(
             table->connection, SQLITE_ERROR,
             "index \"%w\" follows table \"%w\" and cannot be written; write to \"%w\" instead",
-            table->name, table->options.content, table->options.content);
+            table->name, content, content);
     SAM_TRY(check_format(table));
     bool replaces = sqlite3_vtab_on_conflict(table->connection->db) == SQLITE_REPLACE;
     int64_t old_id = sqlite3_value_int64(values[OLD_ID]);

@@ -62,7 +62,6 @@ void sam_table_finalize(sam_table *table) {
         table->statements[i] = NULL;
     }
     table->finalized++;
-    table->text_hidden = false;
 }
 
 sam_status sam_table_step(sam_table *table, sqlite3_stmt *statement, bool *has_row) {

@@ -58,7 +58,7 @@ typedef struct {
     char *cause;             /* why the stored index cannot be believed; NULL while it can */
     sqlite3_stmt *statements[SAM_STATEMENT_COUNT];
     uint64_t finalized; /* how many times they all have been */
-    bool text_hidden;   /* an authorizer made one of them read NULL for some text */
+    bool text_hidden;   /* an authorizer made one read NULL for some text, which may be cached */
     bool created;       /* CREATE VIRTUAL TABLE is over */
     bool stepping;      /* one of its own statements is running, and must not come back here */
     sam_snapshot *snapshot;

@@ -2,6 +2,7 @@
 
 #include "host/shared_pages.h"
 #include "oracle.h"
+#include "scenes.h"
 
 #include <string.h>
 
@@ -67,7 +68,8 @@ static bool index_is_sound(trial *self, sqlite3 *db) {
 }
 
 static bool only_reads(sqlite3 *db, const char *sql) {
-    return strncmp(sql, "SELECT", strlen("SELECT")) == 0 && sqlite3_get_autocommit(db);
+    return strncmp(sql, "SELECT", strlen("SELECT")) == 0 && !strstr(sql, "sam_sync") &&
+           sqlite3_get_autocommit(db);
 }
 
 /* Reading the states would warm the caches, so the moments are counted in a run of their own. */
@@ -173,8 +175,12 @@ static bool try_scene(trial *self, long most) {
             return false;
         }
     }
-    /* A scene that writes nothing new has no moment for a full disk. */
-    REQUIRE(self->failures > 0 || (count == 0 && code_of(self->kind) == SQLITE_FULL));
+    /* A scene that writes nothing new has no moment for a full disk, and one whose only new pages
+     * are those of a sync at commit goes on without them. */
+    bool syncs_itself =
+        self->scene->stage == &own_stage || strstr(self->scene->stage->sql, "autosync");
+    REQUIRE(self->failures > 0 || (self->kind == FAULT_PAGE_LIMIT && syncs_itself) ||
+            (count == 0 && code_of(self->kind) == SQLITE_FULL));
     return true;
 }
 
