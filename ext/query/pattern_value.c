@@ -2,18 +2,18 @@
 
 #include "host/sql.h"
 
-/* The bytes of a payload. */
-enum { KIND, FLAGS, TEXT };
+sam_status sam_pattern_encode(sam_env *env, sam_pattern pattern, sam_bytes *out) {
+    const uint8_t head[SAM_PATTERN_HEAD] = {(uint8_t)pattern.kind, (uint8_t)pattern.flags};
+    SAM_TRY(SAM_RESERVE(env, out, out->count + sizeof head + pattern.text.size));
+    SAM_TRY(sam_bytes_append(env, out, head, sizeof head));
+    return sam_bytes_append(env, out, pattern.text.bytes, pattern.text.size);
+}
 
 sam_status sam_return_pattern(sam_connection *connection, sqlite3_context *context,
                               sam_pattern pattern) {
     sam_env *env = &connection->env;
-    const uint8_t head[TEXT] = {(uint8_t)pattern.kind, (uint8_t)pattern.flags};
     sam_bytes payload = {0};
-    SAM_TRY(SAM_RESERVE(env, &payload, TEXT + pattern.text.size));
-    sam_status status = sam_bytes_append(env, &payload, head, TEXT);
-    if (!status)
-        status = sam_bytes_append(env, &payload, pattern.text.bytes, pattern.text.size);
+    sam_status status = sam_pattern_encode(env, pattern, &payload);
     if (!status)
         status = sam_return_statement_value(connection, context, SAM_PATTERN_VALUE,
                                             sam_text_of(&payload));
@@ -31,9 +31,8 @@ sam_status sam_value_pattern(sam_connection *connection, sqlite3_value *value, s
         return SAM_FAIL(connection, SQLITE_ERROR,
                         "a handle from sam_group or sam_table is a source, not a pattern");
     SAM_TRY(sam_statement_value_payload(connection, value, &payload));
-    if (payload.size < TEXT || payload.bytes[KIND] >= SAM_PATTERN_KINDS)
+    if (payload.size < SAM_PATTERN_HEAD || payload.bytes[0] >= SAM_PATTERN_KINDS)
         return sam_value_expired(connection, SAM_PATTERN_VALUE);
-    *out = (sam_pattern){payload.bytes[KIND], payload.bytes[FLAGS],
-                         sam_slice(payload, TEXT, payload.size)};
+    *out = sam_pattern_decode(payload);
     return SAM_OK;
 }

@@ -16,7 +16,7 @@ enum { LISTED_ROW_COST = 1, SCANNED_ROW_COST = 6, LOOKUP_COST = 20, WALK_COST = 
 enum { MAX_OMITTED = 16 };
 
 #define MAX_ROWS 1e12
-#define RIVAL_COST 1e20
+#define RIVAL_PENALTY 1e15
 /* With MATCH left to SQLite, every row is tested, and hits and rank are unknown. */
 #define LAST_RESORT_COST 1e40
 
@@ -101,8 +101,8 @@ typedef enum { WHOLE, WELCOME_SIDE, RIVAL_SIDE } role;
  *
  * SQLite asks about the sides right after the whole, and no argument says which it is asking about.
  * So the last whole is remembered, and other constraints for the same columns and order in the same
- * statement are taken for its sides. A second use of the table may be mistaken for one, and is then
- * just made the outer loop of its join. */
+ * statement are taken for its sides. A second use of the table may be mistaken for one, which
+ * can only change the order of its join. */
 static role role_of(const planner *self, sam_planned_use *whole) {
     sam_planned_use now = {
         self->table,          sqlite3_next_stmt(self->table->connection->db, NULL),
@@ -140,10 +140,14 @@ static void estimate(const planner *self, sam_planned_use *whole) {
     else
         info->estimatedCost = LOOKUP_COST + rows * SCANNED_ROW_COST;
     role asked = role_of(self, whole);
-    if (asked != WHOLE)
-        info->estimatedCost = asked == RIVAL_SIDE ? RIVAL_COST : 1;
-    if (asked == WELCOME_SIDE)
+    /* The penalty drowns the other tables' costs, so a lookup for each row stands in for them. */
+    if (asked == RIVAL_SIDE)
+        info->estimatedCost =
+            (info->estimatedCost + (double)info->estimatedRows * LOOKUP_COST) * RIVAL_PENALTY;
+    if (asked == WELCOME_SIDE) {
+        info->estimatedCost = 1;
         info->estimatedRows = 1;
+    }
     if (self->needed_left)
         info->estimatedCost = LAST_RESORT_COST;
 }

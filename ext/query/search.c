@@ -2,12 +2,10 @@
 
 #include "base/bits.h"
 #include "base/hash.h"
+#include "query/pattern_value.h"
 
 /* The recent searches are dropped when together they pass this, but for the one in use. */
 enum { MAX_RECENT_BYTES = 4 << 20 };
-
-/* A key is these bytes, then the pattern's text. */
-enum { KIND, FLAGS, TEXT };
 
 sam_search *sam_search_new(sam_connection *connection) {
     sam_env *env = &connection->env;
@@ -69,19 +67,17 @@ sam_status sam_search_add(sam_search *search, sam_pattern pattern, const sam_pat
 
 static bool is_search_for(const sam_search *search, sam_pattern pattern,
                           const sam_pattern_place *place) {
-    const uint8_t *key = search->key.items;
-    return search->key.count == TEXT + pattern.text.size && key[KIND] == pattern.kind &&
-           key[FLAGS] == pattern.flags && sam_same_place(&search->place, place) &&
-           memcmp(key + TEXT, pattern.text.bytes, pattern.text.size) == 0;
+    sam_pattern known = sam_pattern_decode(sam_text_of(&search->key));
+    return known.text.size == pattern.text.size && known.kind == pattern.kind &&
+           known.flags == pattern.flags && sam_same_place(&search->place, place) &&
+           memcmp(known.text.bytes, pattern.text.bytes, pattern.text.size) == 0;
 }
 
 static sam_status compile(sam_search *search, sam_pattern pattern, const sam_pattern_place *place) {
-    const uint8_t head[TEXT] = {(uint8_t)pattern.kind, (uint8_t)pattern.flags};
     search->place = *place;
     search->place.options = NULL; /* the search may outlive the table */
     SAM_TRY(sam_search_add(search, pattern, place));
-    SAM_TRY(sam_bytes_append(search->query.env, &search->key, head, TEXT));
-    return sam_bytes_append(search->query.env, &search->key, pattern.text.bytes, pattern.text.size);
+    return sam_pattern_encode(search->query.env, pattern, &search->key);
 }
 
 void sam_recent_searches_clear(sam_recent_searches *recent) {

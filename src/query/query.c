@@ -80,9 +80,10 @@ sam_status sam_query_test(const sam_query *query, sam_row *row, bool *matches) {
     *matches = true; /* of the clause so far, all earlier ones being true */
     for (size_t i = 0; i < query->terms.count; i++) {
         const sam_term *term = &query->terms.items[i];
-        if (!term->joins && !*matches)
+        bool starts_clause = i == 0 || !term->joins;
+        if (starts_clause && !*matches)
             break;
-        if (term->role < SAM_HINT && (!term->joins || !*matches))
+        if (term->role < SAM_HINT && (starts_clause || !*matches))
             SAM_TRY(test_term(term, row, matches));
     }
     return SAM_OK;
