@@ -3,10 +3,7 @@
 #include "host/sql.h"
 
 bool sam_is_writing(const sam_connection *connection) {
-    sqlite3_stmt *busy = sam_next_busy_statement(connection->db, NULL);
-    while (busy && sqlite3_stmt_readonly(busy))
-        busy = sam_next_busy_statement(connection->db, busy);
-    return busy != NULL;
+    return sqlite3_txn_state(connection->db, NULL) == SQLITE_TXN_WRITE;
 }
 
 /* The pragma acts as it is prepared. To run it as well would abort the running statements. */

@@ -4,7 +4,8 @@
 
 #include "host/connection.h"
 
-/* Whether a statement that writes is running. It may point into the schema. */
+/* Whether a write transaction is open. The schema must not be reloaded then: a statement may point
+ * into it, and a table such as FTS5's would lose sight of what it has not yet stored. */
 bool sam_is_writing(const sam_connection *connection);
 
 /* The next statement reads the schema again, and connects its virtual tables afresh. This itself

@@ -33,10 +33,13 @@ static void named_placeholder(sqlite3_context *context, int count, sqlite3_value
 typedef struct {
     const char *name;
     int count;
+    int usual_count; /* of a call */
 } placeholder;
 
-static const placeholder placeholders[] = {
-    {"match", 2}, {"highlight", ANY_COUNT}, {"snippet", ANY_COUNT}, {"bm25", ANY_COUNT}};
+static const placeholder placeholders[] = {{"match", 2, 2},
+                                           {"highlight", ANY_COUNT, 4},
+                                           {"snippet", ANY_COUNT, 6},
+                                           {"bm25", ANY_COUNT, 1}};
 
 sam_status sam_declare_auxiliaries(sam_connection *connection) {
     for (size_t i = 0; i < SAM_COUNT_OF(placeholders); i++)
@@ -63,17 +66,16 @@ static sam_status note_taken(void *taken, sqlite3_stmt *row) {
         strcmp(type, "s") == 0 && strcmp(encoding, "utf8") == 0 && !sqlite3_column_int(row, FLAGS);
     for (size_t i = 0; i < SAM_COUNT_OF(placeholders); i++)
         if (sqlite3_stricmp(name, placeholders[i].name) == 0)
-            ((bool *)taken)[i] |= count == placeholders[i].count
-                                      ? !plain
-                                      : count == 0 && placeholders[i].count == ANY_COUNT;
+            ((bool *)taken)[i] |=
+                count == placeholders[i].count ? !plain : count == placeholders[i].usual_count;
     return SAM_OK;
 }
 
 /* A function of the application's with the very same signature and flags differs from a placeholder
  * only in what it does, so the last test is a call. */
 static sam_status is_placeholder(sam_connection *connection, const placeholder *which, bool *out) {
-    sam_status status = sam_sql_exec(connection, "SELECT %s(%s)", which->name,
-                                     which->count == ANY_COUNT ? "" : "'', ''");
+    sam_status status = sam_sql_exec(connection, "SELECT %s(0%.*s)", which->name,
+                                     2 * (which->usual_count - 1), ",0,0,0,0,0");
     *out = sam_error_code(connection, status) == SQLITE_ERROR &&
            strncmp(connection->error, WRONG_CONTEXT, strlen(WRONG_CONTEXT)) == 0;
     return status == SAM_HOST ? SAM_OK : status;

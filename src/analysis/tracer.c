@@ -107,11 +107,24 @@ static sam_status mark(sam_tracer *self, uint32_t state, uint32_t matched) {
     return SAM_OK;
 }
 
-static sam_status walk_value(sam_tracer *self, sam_text value) {
+static size_t boundary_before(const sam_tracer *self, sam_text value, size_t at) {
+    while (self->encoding == SAM_UTF8 && !sam_is_boundary(value, at))
+        at--;
+    return at;
+}
+
+/* Marks the matches that start from `*from` on, until they have grown short again, and moves
+ * `*from` to no later than where the last of them starts. */
+static sam_status walk_matches(sam_tracer *self, sam_text value, size_t *from) {
     const sam_node *nodes = self->graph.nodes.items;
     uint32_t state = 0;
     uint32_t matched = 0;
-    for (size_t at = 0; at < value.size;) {
+    size_t at = *from;
+    while (at <= *from + self->least || matched > self->least / (2 * SAM_MAX_SYMBOL_BYTES)) {
+        if (at == value.size) {
+            *from = at;
+            return SAM_OK;
+        }
         uint32_t symbol = sam_decode(value, &at, self->encoding);
         uint32_t next;
         SAM_TRY(sam_tick(self->env, 1));
@@ -122,6 +135,28 @@ static sam_status walk_value(sam_tracer *self, sam_text value) {
         if (next != SAM_NO_STATE) {
             state = next;
             SAM_TRY(mark(self, state, ++matched));
+        }
+    }
+    *from = boundary_before(self, value, at - (size_t)matched * SAM_MAX_SYMBOL_BYTES);
+    return SAM_OK;
+}
+
+/* Skips as search/seeds.h does: if the text lacks the end of the next `least` bytes, no long match
+ * starts before that end does. */
+static sam_status walk_value(sam_tracer *self, sam_text value) {
+    enum { SEED_BYTES = 24 };
+    size_t seed_size = SAM_MIN(SEED_BYTES, (self->least + 1) / 2);
+    for (size_t from = 0; from + self->least <= value.size;) {
+        size_t seed = boundary_before(self, value, from + self->least - seed_size);
+        uint32_t state = 0;
+        for (size_t at = seed; at < from + self->least && state != SAM_NO_STATE;)
+            state = sam_graph_step(&self->graph, state, sam_decode(value, &at, self->encoding));
+        SAM_TRY(sam_tick(self->env, seed_size));
+        if (state != SAM_NO_STATE) {
+            SAM_TRY(walk_matches(self, value, &from));
+        } else {
+            from = seed;
+            (void)sam_decode(value, &from, self->encoding);
         }
     }
     return SAM_OK;

@@ -72,6 +72,19 @@ static bool keeps_writable_schema(void) {
     return true;
 }
 
+/* FTS5 keeps new terms in memory until the commit, and must not be connected twice meanwhile. */
+static bool leaves_a_transaction_alone(void) {
+    sqlite3 *db = open_plain(file_of_notes());
+    REQUIRE(run(db, "CREATE VIRTUAL TABLE five USING fts5(body); PRAGMA trusted_schema = OFF;"
+                    "BEGIN; INSERT INTO five VALUES ('apple')"));
+    REQUIRE(load(db));
+    REQUIRE(answers(db, "2|1|",
+                    "SELECT sam_count(sam_table('idx'), 'p'); SELECT rowid FROM five('apple');"
+                    "INSERT INTO five VALUES ('apple pie'); COMMIT"));
+    close_database(db);
+    return true;
+}
+
 static int refuse_pragmas(void *data, int action, const char *first, const char *second,
                           const char *schema, const char *view) {
     (void)data, (void)first, (void)second, (void)schema, (void)view;
@@ -159,12 +172,11 @@ int main(void) {
     record(&results, "a locked file", waits_for_no_lock());
     record(&results, "defensive", guards_shadow_tables("", NULL));
     record(&results, "defensive, schema read", guards_shadow_tables("SELECT * FROM notes", NULL));
-    record(&results, "defensive, in a transaction",
-           guards_shadow_tables("BEGIN; UPDATE notes SET body = body", NULL));
     record(&results, "defensive, loaded by a query",
            guards_shadow_tables(
                "", "SELECT load(), (SELECT body FROM notes WHERE id = n.id) FROM notes AS n"));
     record(&results, "writable_schema", keeps_writable_schema());
+    record(&results, "an open transaction", leaves_a_transaction_alone());
     record(&results, "no pragmas", loads_without_pragmas());
     record(&results, "views of a new table", views_work_after(":memory:", NOTES));
     record(
