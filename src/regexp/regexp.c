@@ -4,18 +4,21 @@
 #include "regexp/engine.h"
 
 #include <stdio.h>
+#include <time.h>
 
 /* Work is counted in units of about a nanosecond: one for each byte passed over. */
 enum {
     CALLOUT_WORK = 8,
     WORK_PER_TEXT = 1 << 28,
+    QUICK_WORK_PER_TEXT = 1 << 26,
+    WORK_PER_TICK = 32,
     WORK_PER_BYTE = 32,
     WORK_PER_START = 4096, /* earned at each position tried, so that steady progress never fails */
     QUICK_MATCH_LIMIT = 1000,
+    QUICK_MATCH_AREA = 1 << 30, /* the same limit, times the bytes that each step could pass over */
     UNCOUNTED_MATCH_LIMIT = 10000000,
     WINDOW_AREA = 1 << 26, /* a window's positions, times the bytes that each could pass over */
     MIN_WINDOW = 256,
-    WINDOWS_PER_SAMPLE = 64,
     MAX_STACK_BYTES = 1 << 28
 };
 
@@ -43,7 +46,7 @@ struct sam_regexp {
     sam_text text;
     alphabet alphabet;
     bool hard;
-    uint64_t work, windows;
+    uint64_t work, quick_work;
     size_t position;
     sam_status stopped;
     pcre2_jit_stack *stack; /* NULL while 32 KiB of the thread's own are enough */
@@ -59,7 +62,7 @@ static int count_work(pcre2_callout_block *block, void *context) {
                          (uint64_t)WORK_PER_START * block->start_match)
         self->stopped = SAM_MATCH_LIMIT;
     else
-        self->stopped = sam_tick(self->engine.env, work / CALLOUT_WORK);
+        self->stopped = sam_tick(self->engine.env, 1 + work / WORK_PER_TICK);
     return self->stopped ? PCRE2_ERROR_CALLOUT : 0;
 }
 
@@ -129,16 +132,22 @@ static sam_status run(sam_regexp *self, tier which, size_t from, size_t last, ui
     return result == PCRE2_ERROR_NOMEMORY || no_stack ? SAM_NOMEM : SAM_MATCH_LIMIT;
 }
 
-/* The quick program cannot say how hard it worked, so now and then a window is counted. */
+static uint64_t nanoseconds(void) {
+#ifdef TIME_UTC
+    struct timespec now = {0};
+    (void)timespec_get(&now, TIME_UTC);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+#else
+    return (uint64_t)clock() * (1000000000 / CLOCKS_PER_SEC);
+#endif
+}
+
+/* The quick program cannot say how hard it worked, so the windows of a long text are timed. Only
+ * the count can fail a search, so a busy machine fails none that is within it. */
 static sam_status search_window(sam_regexp *self, size_t from, size_t last, uint32_t options,
                                 bool *found) {
-    size_t size = self->text.size;
-    if (last < size && ++self->windows % WINDOWS_PER_SAMPLE == 0) {
-        uint64_t before = self->work;
-        SAM_TRY(run(self, COUNTED, from, last, options, found));
-        self->hard = self->work - before > (uint64_t)WORK_PER_START * (last - from);
-        return SAM_OK;
-    }
+    bool timed = last < self->text.size;
+    uint64_t began = timed ? nanoseconds() : 0;
     sam_status status = run(self, QUICK, from, last, options, found);
     if (status == SAM_MATCH_LIMIT) {
         self->hard = true;
@@ -146,7 +155,12 @@ static sam_status search_window(sam_regexp *self, size_t from, size_t last, uint
     }
     SAM_TRY(status);
     size_t reached = *found ? pcre2_get_ovector_pointer(self->engine.match)[1] : last;
-    return sam_tick(self->engine.env, (uint64_t)(reached - from + 1) * (2 + size / 4096));
+    if (!timed)
+        return sam_tick(self->engine.env, 1 + reached - from);
+    uint64_t work = (uint32_t)(nanoseconds() - began); /* the clock may be set meanwhile */
+    self->quick_work += work;
+    self->hard |= self->quick_work > QUICK_WORK_PER_TEXT + (uint64_t)WORK_PER_START * reached;
+    return sam_tick(self->engine.env, 1 + work / WORK_PER_TICK);
 }
 
 static sam_status search(sam_regexp *self, size_t from, uint32_t options, bool *found) {
@@ -170,8 +184,12 @@ static void begin(sam_regexp *self, sam_text text) {
     size_t length = sam_measure(text, SAM_UTF8, &valid);
     self->text = text;
     self->alphabet = !valid ? WITH_STRAYS : length == text.size ? self->least : VALID_UTF8;
+    pcre2_set_match_limit(self->contexts[QUICK],
+                          text.size <= QUICK_MATCH_AREA / QUICK_MATCH_LIMIT
+                              ? QUICK_MATCH_LIMIT
+                              : (uint32_t)(QUICK_MATCH_AREA / text.size) + 1);
     self->hard = false;
-    self->work = self->windows = 0;
+    self->work = self->quick_work = 0;
 }
 
 static sam_status end(sam_regexp *self, sam_status status) {
@@ -245,7 +263,6 @@ static sam_status set_up(sam_env *env, sam_regexp *self, sam_text expression) {
             return SAM_NOMEM;
         pcre2_set_heap_limit(self->contexts[i], MAX_STACK_BYTES / 1024);
     }
-    pcre2_set_match_limit(self->contexts[QUICK], QUICK_MATCH_LIMIT);
     pcre2_set_callout(self->contexts[COUNTED], count_work, self);
     return SAM_OK;
 }

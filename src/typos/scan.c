@@ -92,7 +92,7 @@ static sam_status next_end(scanner *scan, uint32_t *edits) {
                           last_block(typo) ? near : scan->edits);
         else
             advance_all(scan);
-        SAM_TRY(sam_tick(typo->env, scan->at - before + scan->last));
+        SAM_TRY(sam_tick(typo->env, 1 + (scan->at - before + scan->last) / 4));
         if (scan->last == last_block(typo) && blocks[scan->last].bottom <= scan->edits) {
             *edits = blocks[scan->last].bottom;
             break;
