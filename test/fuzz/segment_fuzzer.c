@@ -125,6 +125,16 @@ static void change_word(const sam_words *real, uint64_t *words, input *from) {
     *word = results[how / 8 % (sizeof results / sizeof *results)];
 }
 
+/* A fuzzer keeps to short inputs for a long time, so those stand for a few random changes. */
+static void change_at_random(const sam_words *real, uint64_t *words, uint64_t seed) {
+    for (uint32_t changes = random_below(&seed, 6); changes > 0; changes--) {
+        uint8_t bytes[CHANGE_BYTES];
+        for (size_t i = 0; i < CHANGE_BYTES; i++)
+            bytes[i] = (uint8_t)random_below(&seed, 256);
+        change_word(real, words, &(input){bytes, CHANGE_BYTES});
+    }
+}
+
 /* Each page is an allocation of its own, so that reading past one shows; so does keeping a pointer
  * into one, if fetching drops the others. */
 typedef struct {
@@ -330,6 +340,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
                     mode / 2 * 4};
     insist(words && source.pages);
     memcpy(words, real->image.items, (size_t)count * PAGE_BYTES);
+    if (from.size < CHANGE_BYTES)
+        change_at_random(&real->image, words, ~seed + mode);
     while (from.size >= CHANGE_BYTES)
         change_word(&real->image, words, &from);
 
