@@ -76,6 +76,49 @@ static bool random_walks(subject *self) {
     return sam_fault(self->paged, SAM_OK) == SAM_OK;
 }
 
+static void free_subject(subject *self) {
+    sam_automaton_destroy(self->in_memory);
+    sam_automaton_destroy(self->paged);
+    free_stored(self->env, &self->pages);
+    sam_texts_free(self->env, &self->texts);
+    void *blocks[] = {self->expected.items, self->listed.items, self->expected_edges.items,
+                      self->edges.items};
+    for (size_t i = 0; i < SAM_COUNT_OF(blocks); i++)
+        sam_release(self->env, blocks[i]);
+}
+
+static bool open_subject(subject *self, recipe how, sam_packing packing) {
+    return make_sample(self->env, how, &self->seed, &self->texts) &&
+           !sam_packed_build(self->env, &self->texts, &self->in_memory) &&
+           open_stored(self->env, &self->texts, packing, &self->pages, &self->paged);
+}
+
+/* Steps in `walker`, lists in the stored form, and counts the pages that those two needed. */
+static bool count_pages(subject *self, sam_automaton *walker, uint32_t *pages) {
+    size_t count = self->pages.image.count / SAM_PAGE_WORDS;
+    sam_state range = walker->start;
+    memset(self->pages.fetched, 0, sam_bitmap_words(count) * sizeof *self->pages.fetched);
+    for (const char *symbol = "abcdab"; *symbol; symbol++)
+        REQUIRE(walker->form->step(walker, &range, (uint32_t)*symbol));
+    REQUIRE(lists(self, range));
+    for (size_t page = 0; page < count; page++)
+        *pages += sam_bit(self->pages.fetched, page);
+    return true;
+}
+
+static bool going_back_saves_pages(sam_env *env, const void *unused) {
+    subject self = {.env = env};
+    uint32_t forwards = 0;
+    uint32_t back = 0;
+    (void)unused;
+    bool right = open_subject(&self, (recipe){RANDOM, 1, 600000, 'a', 4, SAM_UTF8, false},
+                              SAM_PACK_DEFAULT) &&
+                 count_pages(&self, self.in_memory, &forwards) &&
+                 count_pages(&self, self.paged, &back);
+    free_subject(&self);
+    return right && 2 * back < forwards;
+}
+
 typedef struct {
     const char *name;
     recipe how;
@@ -85,18 +128,8 @@ static bool each_packing(sam_env *env, const void *argument) {
     const sample_case *sample = argument;
     for (sam_packing packing = SAM_PACK_FORMAT_1; packing <= SAM_PACK_COMPACT; packing++) {
         subject self = {.env = env, .seed = env->cpu * 3 + packing};
-        bool right = make_sample(env, sample->how, &self.seed, &self.texts) &&
-                     !sam_packed_build(env, &self.texts, &self.in_memory) &&
-                     open_stored(env, &self.texts, packing, &self.pages, &self.paged) &&
-                     random_walks(&self);
-        sam_automaton_destroy(self.in_memory);
-        sam_automaton_destroy(self.paged);
-        free_stored(env, &self.pages);
-        sam_texts_free(env, &self.texts);
-        void *blocks[] = {self.expected.items, self.listed.items, self.expected_edges.items,
-                          self.edges.items};
-        for (size_t i = 0; i < SAM_COUNT_OF(blocks); i++)
-            sam_release(env, blocks[i]);
+        bool right = open_subject(&self, sample->how, packing) && random_walks(&self);
+        free_subject(&self);
         REQUIRE(right);
     }
     return true;
@@ -115,5 +148,6 @@ int main(void) {
     tally results = {0};
     for (size_t i = 0; i < SAM_COUNT_OF(cases); i++)
         run_on_each_cpu(&results, cases[i].name, each_packing, &cases[i]);
+    run_on_each_cpu(&results, "going back saves pages", going_back_saves_pages, NULL);
     return finish(&results);
 }

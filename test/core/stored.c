@@ -6,6 +6,7 @@ static sam_status fetch_page(void *owner, uint32_t number) {
     stored *self = owner;
     self->pages[self->resident] = NULL;
     self->resident = number;
+    sam_set_bit(self->fetched, number);
     self->pages[number] =
         memcpy(self->page, self->image.items + (size_t)number * SAM_PAGE_WORDS, sizeof self->page);
     return SAM_OK;
@@ -16,7 +17,8 @@ bool open_stored(sam_env *env, const sam_texts *texts, sam_packing packing, stor
     REQUIRE(!sam_pack(env, texts, packing, &self->image, NULL));
     uint32_t count = (uint32_t)(self->image.count / SAM_PAGE_WORDS);
     self->pages = sam_allocate_zeroed(env, count, sizeof *self->pages);
-    REQUIRE(self->pages);
+    self->fetched = sam_allocate_zeroed(env, sam_bitmap_words(count), sizeof *self->fetched);
+    REQUIRE(self->pages && self->fetched);
     sam_pages pages = {
         .pages = self->pages, .page_count = count, .fetch = fetch_page, .owner = self};
     return sam_packed_open(env, pages, out) == SAM_OK;
@@ -24,5 +26,6 @@ bool open_stored(sam_env *env, const sam_texts *texts, sam_packing packing, stor
 
 void free_stored(sam_env *env, stored *self) {
     sam_release(env, self->image.items);
+    sam_release(env, self->fetched);
     sam_release(env, (void *)self->pages);
 }

@@ -11,6 +11,7 @@ typedef struct {
     sam_words image;
     const uint64_t **pages;
     uint32_t resident;
+    uint64_t *fetched; /* a bitmap of the pages that have been in memory */
     uint64_t page[SAM_PAGE_WORDS];
 } stored;
 
