@@ -1,6 +1,5 @@
 #include "calls/reach.h"
 
-#include "base/bits.h"
 #include "host/sql.h"
 #include "table/sql_token.h"
 
@@ -16,6 +15,7 @@ typedef struct {
     SAM_VECTOR(object) objects;
     sam_bytes loaded; /* by schema. Each is read only if it must be, since that takes a lock */
     int loading;
+    sam_bytes in_from;
     bool writes; /* some statement may fire triggers */
 } search;
 
@@ -63,6 +63,7 @@ static void free_search(search *self) {
     }
     sam_release(&self->connection->env, self->objects.items);
     sam_release(&self->connection->env, self->loaded.items);
+    sam_release(&self->connection->env, self->in_from.items);
 }
 
 /* Reaches the table or view of this name, if the schema has one, and the triggers on it. */
@@ -124,24 +125,69 @@ static sam_status reach_named(search *self, int home, sam_token token) {
     return status;
 }
 
-static bool precedes_table(sam_token token, bool after_from) {
-    static const char *const words[] = {"FROM",     "JOIN",  "IN",   "INTO",   "UPDATE",
-                                        "ROLLBACK", "ABORT", "FAIL", "IGNORE", "REPLACE"};
-    for (size_t i = 0; i < SAM_COUNT_OF(words); i++)
-        if (sam_token_is(token, words[i]))
-            return true;
-    return after_from && (sam_token_is(token, ",") || sam_token_is(token, "("));
+static bool is_one_of(sam_token token, const char *const *words) {
+    while (*words && !sam_token_is(token, *words))
+        words++;
+    return *words != NULL;
 }
 
+/* Whether the tokens after a name are those of a CTE: [(columns)] AS [NOT] [MATERIALIZED] ( */
+static bool defines_cte(sam_token name) {
+    static const char *const bodies[] = {"(", "NOT", "MATERIALIZED", NULL};
+    sam_token token = sam_next_token(name.end);
+    if (sam_token_is(token, "(")) {
+        while (token.kind != SAM_TOKEN_END && !sam_token_is(token, ")"))
+            token = sam_next_token(token.end);
+        token = sam_next_token(token.end);
+    }
+    return sam_token_is(token, "AS") && is_one_of(sam_next_token(token.end), bodies);
+}
+
+static bool names_cte(const char *sql, sam_token name) {
+    static const char *const openers[] = {"WITH", "RECURSIVE", ",", NULL};
+    int size = (int)(name.end - name.start);
+    for (sam_token before = sam_next_token(sql); before.kind != SAM_TOKEN_END;) {
+        sam_token token = sam_next_token(before.end);
+        if (token.end - token.start == size &&
+            sqlite3_strnicmp(token.start, name.start, size) == 0 && is_one_of(before, openers) &&
+            defines_cte(token))
+            return !sam_token_is(sam_next_token(name.end), ".");
+        before = token;
+    }
+    return false;
+}
+
+/* A table's name follows certain words, or stands in the list of a FROM clause. `in_from` says for
+ * each open parenthesis whether it is in such a list. */
 static sam_status follow(search *self, int home, const char *sql) {
-    bool after_from = false;
-    bool may_be_table = false;
+    static const char *const before_table[] = {"IN",   "INTO",   "UPDATE",  "ROLLBACK", "ABORT",
+                                               "FAIL", "IGNORE", "REPLACE", NULL};
+    static const char *const after_from[] = {"WHERE",     "GROUP", "HAVING", "ORDER",
+                                             "LIMIT",     "SET",   "SELECT", "VALUES",
+                                             "RETURNING", ";",     NULL};
+    sam_bytes *in_from = &self->in_from;
+    bool listed = false;
+    bool named = false;
+    in_from->count = 0;
+    SAM_TRY(SAM_PUSH(&self->connection->env, in_from, false));
     for (sam_token token = sam_next_token(sql); token.kind != SAM_TOKEN_END;
          token = sam_next_token(token.end)) {
-        if (may_be_table && token.kind != SAM_TOKEN_OTHER)
+        uint8_t *here = &in_from->items[in_from->count - 1];
+        if (is_one_of(token, after_from))
+            *here = false;
+        else if (token.kind != SAM_TOKEN_OTHER &&
+                 (named || (listed && !sam_token_is(sam_next_token(token.end), "("))) &&
+                 (home != SAM_NO_SCHEMA || !names_cte(sql, token)))
             SAM_TRY(reach_named(self, home, token));
-        after_from |= sam_token_is(token, "FROM");
-        may_be_table = precedes_table(token, after_from);
+        named = is_one_of(token, before_table);
+        if (sam_token_is(token, "(")) {
+            SAM_TRY(SAM_PUSH(&self->connection->env, in_from, listed));
+            continue;
+        }
+        in_from->count -= in_from->count > 1 && sam_token_is(token, ")");
+        listed = sam_token_is(token, "FROM") || sam_token_is(token, "JOIN") ||
+                 (*here && sam_token_is(token, ","));
+        *here |= listed;
     }
     return SAM_OK;
 }

@@ -2,7 +2,7 @@
  * and tables that they reach.
  *
  * SQLite does not say what it has expanded, so names are followed through the text. That may find
- * too much, such as a view that a CTE hides, but never too little. */
+ * too much, such as a view that a file's CTE hides, but never too little of what is stored. */
 #ifndef SAM_EXT_CALLS_REACH_H
 #define SAM_EXT_CALLS_REACH_H
 

@@ -231,7 +231,19 @@ sam_status sam_completer_begin(sam_completer *completer, const sam_corpus *corpu
     return branch(completer, all);
 }
 
+/* Dead values count, since they are walked too. */
+static uint64_t most_bytes(const sam_corpus *corpus) {
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < corpus->count; i++) {
+        const sam_part *part = corpus->parts[i];
+        bytes +=
+            part->texts ? part->texts->bytes.count : part->totals.symbols * SAM_MAX_SYMBOL_BYTES;
+    }
+    return bytes;
+}
+
 sam_status sam_completer_next(sam_completer *completer, sam_completion *out, bool *found) {
+    uint64_t longest = most_bytes(&completer->corpus);
     for (*found = false; completer->heap.count > 0;) {
         *out = completer->heap.items[0];
         completer->heap.items[0] = completer->heap.items[--completer->heap.count];
@@ -239,7 +251,7 @@ sam_status sam_completer_next(sam_completer *completer, sam_completion *out, boo
         *found = out->finished;
         if (*found)
             break;
-        if (out->text_size > (size_t)SAM_MAX_LENGTH * SAM_MAX_SYMBOL_BYTES)
+        if (out->text_size > longest)
             return SAM_CORRUPT; /* the transitions go round in a circle */
         SAM_TRY(step_all(completer, out, JOINING));
         SAM_TRY(branch(completer, *out));
