@@ -75,6 +75,15 @@ static void enter(sam_dfa *dfa, uint32_t node) {
     }
 }
 
+static const sam_class *class_at(const sam_dfa *dfa, uint32_t index) {
+    const sam_node *node = &dfa->syntax.nodes.items[index];
+    return node->kind == SAM_NODE_CLASS ? &dfa->classes.all.items[node->value] : NULL;
+}
+
+static bool is_dot(const sam_class *class) {
+    return class && class->source.size == 1 && class->source.bytes[0] == '.';
+}
+
 static sam_status reach_class(sam_dfa *dfa, uint32_t index, uint32_t before) {
     const sam_node *node = &dfa->syntax.nodes.items[index];
     sam_holding space = SAM_HOLDS_NONE;
@@ -92,6 +101,7 @@ static sam_status follow_empty_moves(sam_dfa *dfa, uint32_t before, uint32_t aft
                                      bool *accepted) {
     const sam_node *nodes = dfa->syntax.nodes.items;
     uint64_t entered = 0;
+    bool at_gap = false;
     dfa->reached.count = 0;
     for (*accepted = false; dfa->pending.count > 0 && !*accepted; entered++) {
         uint32_t index = dfa->pending.items[--dfa->pending.count];
@@ -118,6 +128,7 @@ static sam_status follow_empty_moves(sam_dfa *dfa, uint32_t before, uint32_t aft
             break;
         case SAM_NODE_OPTIONAL:
         case SAM_NODE_STAR:
+            at_gap |= kind == SAM_NODE_STAR && is_dot(class_at(dfa, index - 1));
             enter(dfa, index - 1);
             enter(dfa, nodes[index].next);
             break;
@@ -125,6 +136,9 @@ static sam_status follow_empty_moves(sam_dfa *dfa, uint32_t before, uint32_t aft
             enter(dfa, nodes[index].next);
         }
     }
+    /* Walking through .* would spell out the rest of every line, which reading does sooner. */
+    dfa->doubt |= at_gap && !*accepted;
+    *accepted |= at_gap;
     dfa->steps += 1 + entered / 4;
     return sam_tick(dfa->env, entered);
 }
@@ -133,11 +147,6 @@ static void enter_members(sam_dfa *dfa, const sam_dfa_state *state) {
     clear_pending(dfa);
     for (uint32_t i = 0; i < state->count; i++)
         enter(dfa, dfa->members.items[state->first + i]);
-}
-
-static const sam_class *class_at(const sam_dfa *dfa, uint32_t index) {
-    const sam_node *node = &dfa->syntax.nodes.items[index];
-    return node->kind == SAM_NODE_CLASS ? &dfa->classes.all.items[node->value] : NULL;
 }
 
 static void list_symbols(const sam_dfa *dfa, sam_dfa_state *state) {

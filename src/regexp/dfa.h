@@ -2,8 +2,8 @@
  *
  * A state is the set of classes and assertions of the tree that could come next, with the kind of
  * the symbol before. Reading may begin at any node. It accepts as soon as a match could be
- * complete, or at a gap, past which nothing is known. An assertion that looks ahead is settled by
- * reading one symbol more. */
+ * complete, or at a gap or `.*`, past which nothing is known. An assertion that looks ahead is
+ * settled by reading one symbol more. */
 #ifndef SAM_REGEXP_DFA_H
 #define SAM_REGEXP_DFA_H
 
