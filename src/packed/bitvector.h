@@ -23,13 +23,6 @@ static inline void sam_bitvector_set(sam_words *words, uint32_t index) {
 
 void sam_bitvector_seal(const sam_env *env, sam_words *words);
 
-static inline uint32_t sam_chunk_rank(const uint64_t *chunk, uint32_t within, uint32_t index,
-                                      bool popcount) {
-    uint64_t bits = chunk[within];
-    return (uint32_t)*chunk + (uint32_t)(bits >> SAM_WORD_BITS) +
-           sam_popcount(bits & sam_low_bits(index % SAM_WORD_BITS), popcount);
-}
-
 /* The ones before `index`, which may be the vector's length. */
 static inline uint32_t sam_bitvector_rank(const sam_image *image, uint32_t base, uint32_t index) {
     uint32_t word = index / SAM_WORD_BITS;
@@ -37,8 +30,9 @@ static inline uint32_t sam_bitvector_rank(const sam_image *image, uint32_t base,
     const uint64_t *chunk =
         sam_image_in(image, base / SAM_PAGE_WORDS + word / SAM_CHUNK_WORDS, base % SAM_PAGE_WORDS);
     /* Only a vector shorter than a page starts inside one, and it does not leave it. */
-    return sam_chunk_rank(chunk, base % SAM_PAGE_WORDS + within < SAM_PAGE_WORDS ? within : 0,
-                          index, image->popcount);
+    uint64_t bits = chunk[base % SAM_PAGE_WORDS + within < SAM_PAGE_WORDS ? within : 0];
+    return (uint32_t)*chunk + (uint32_t)(bits >> SAM_WORD_BITS) +
+           sam_popcount(bits & sam_low_bits(index % SAM_WORD_BITS), image->popcount);
 }
 
 static inline bool sam_bitvector_bit(const sam_image *image, uint32_t base, uint32_t index) {
@@ -59,14 +53,6 @@ static inline uint32_t sam_summarized_index(const sam_image *image, uint32_t sum
     uint32_t four = index / SAM_SUMMARIZED_BITS;
     return sam_bitvector_rank(image, summary, four) * SAM_SUMMARIZED_BITS +
            sam_bitvector_bit(image, summary, four) * (index % SAM_SUMMARIZED_BITS);
-}
-
-/* The rank in a sealed vector that is not in an image yet. */
-static inline uint32_t sam_bitvector_rank_in(const sam_words *words, uint32_t index,
-                                             bool popcount) {
-    uint32_t word = index / SAM_WORD_BITS;
-    return sam_chunk_rank(words->items + (size_t)(word / SAM_CHUNK_WORDS) * SAM_PAGE_WORDS,
-                          word % SAM_CHUNK_WORDS + 1, index, popcount);
 }
 
 #endif

@@ -73,8 +73,9 @@ typedef struct {
     uint32_t long_discount;     /* how many times commoner a long one must be to rank the same */
     uint32_t rarest_long;       /* a long one must have a place in every so many */
     uint32_t max_long;          /* how many long ones are considered */
-    bool words;      /* a state that is a common word ranks high, since people look for words */
-    uint32_t passes; /* over the prefixes, that making all the lists may cost */
+    bool words;       /* a state that is a common word ranks high, since people look for words */
+    bool dense_pairs; /* two symbols are long enough if they occur many times for each value */
+    uint32_t passes;  /* over the prefixes, that making all the lists may cost */
 } sam_list_policy;
 
 /* Starts zeroed. The caller releases `states`. */

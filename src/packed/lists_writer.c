@@ -2,7 +2,7 @@
 #include "packed/lists.h"
 #include "text/words.h"
 
-enum { SHORT_LENGTH = 3, SHARING_REACH = 64, LONGEST_WORD = 24, WORD_PREMIUM = 8 };
+enum { SHORT_LENGTH = 3, SHARING_REACH = 64, LONGEST_WORD = 24, WORD_PREMIUM = 8, DENSE = 16 };
 
 static bool joins_word(const sam_dense_text *text, size_t place) {
     uint32_t rank = sam_symbol_at(text->symbols.entries, text->symbols.width, place);
@@ -34,7 +34,9 @@ sam_status sam_lists_offer(sam_env *env, sam_list_writer *writer, sam_state rang
                            uint32_t shortest, uint32_t longest) {
     const sam_list_policy *policy = &writer->policy;
     int64_t worth = range.high - range.low;
-    if (longest < policy->shortest || shortest > policy->longest)
+    bool dense =
+        policy->dense_pairs && longest == 2 && worth >= DENSE * (int64_t)writer->value_count;
+    if ((longest < policy->shortest && !dense) || shortest > policy->longest)
         return SAM_OK;
     if (policy->words && is_word(writer, range, SAM_MAX(shortest, policy->shortest), longest)) {
         worth *= WORD_PREMIUM;

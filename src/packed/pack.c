@@ -13,10 +13,26 @@ enum { AHEAD = 64 };
 
 /* With short strides, a string under three symbols meets the lists of three on its way, and a long
  * one branches little. With long strides every common string is dear. */
-static const sam_list_policy list_policies[] = {
-    [SAM_PACK_FORMAT_1] = {3, UINT32_MAX, 5, 1024, 4096, false, 2},
-    [SAM_PACK_DEFAULT] = {3, UINT32_MAX, 5, 1024, 4096, true, 2},
-    [SAM_PACK_COMPACT] = {1, 10, 1, 16384, 65536, false, 10}};
+static const sam_list_policy list_policies[] = {[SAM_PACK_FORMAT_1] = {.shortest = 3,
+                                                                       .longest = UINT32_MAX,
+                                                                       .long_discount = 5,
+                                                                       .rarest_long = 1024,
+                                                                       .max_long = 4096,
+                                                                       .passes = 2},
+                                                [SAM_PACK_DEFAULT] = {.shortest = 3,
+                                                                      .longest = UINT32_MAX,
+                                                                      .long_discount = 5,
+                                                                      .rarest_long = 1024,
+                                                                      .max_long = 4096,
+                                                                      .words = true,
+                                                                      .dense_pairs = true,
+                                                                      .passes = 3},
+                                                [SAM_PACK_COMPACT] = {.shortest = 1,
+                                                                      .longest = 10,
+                                                                      .long_discount = 1,
+                                                                      .rarest_long = 16384,
+                                                                      .max_long = 65536,
+                                                                      .passes = 10}};
 
 typedef struct {
     sam_env *env;
@@ -27,8 +43,10 @@ typedef struct {
     sam_sorted_text sorted;
     uint32_t *shared; /* by place */
     /* The image pads values to its own grain, so its places may differ from the sorted text's. */
-    uint32_t *starts;    /* each value's first place in the image, then the number of places */
-    sam_words text_ends; /* as the section of ends, for the sorted text */
+    uint32_t *starts; /* each value's first place in the image, then the number of places */
+    /* For each 32 grains of the sorted text: a bit for each that ends a value, and above those the
+     * values that end before them. */
+    sam_words text_ends;
     sam_wavelet_writer wavelet;
     sam_census census;
     sam_list_writer lists;
@@ -72,8 +90,10 @@ static uint32_t image_places(const packer *self) {
 }
 
 static inline uint32_t value_at(const packer *self, uint32_t place) {
-    return sam_bitvector_rank_in(&self->text_ends, place / SAM_TEXT_GRAIN,
-                                 self->env->cpu & SAM_CPU_POPCOUNT);
+    uint32_t grain = place / SAM_TEXT_GRAIN;
+    uint64_t ends = self->text_ends.items[grain / 32];
+    return (uint32_t)(ends >> 32) +
+           sam_popcount(ends & sam_low_bits(grain % 32), self->env->cpu & SAM_CPU_POPCOUNT);
 }
 
 static uint32_t image_place(const packer *self, uint32_t place) {
@@ -205,13 +225,17 @@ static sam_shape choose_shape(const packer *self) {
                        .grain_bits = (uint8_t)SAM_MAX(stride_bits, grain_bits)};
 }
 
-static sam_status write_ends(packer *self, const uint32_t *starts, uint32_t grain,
-                             sam_words *ends) {
+static sam_status find_text_ends(packer *self) {
+    const uint32_t *starts = self->sorted.text.starts;
     size_t count = self->texts->values.count;
-    SAM_TRY(sam_bitvector_begin(self->env, ends, starts[count] / grain));
-    for (size_t value = 0; value < count; value++)
-        sam_bitvector_set(ends, starts[value + 1] / grain - 1);
-    sam_bitvector_seal(self->env, ends);
+    size_t word = 0;
+    SAM_TRY(sam_words_extend(self->env, &self->text_ends, starts[count] / SAM_TEXT_GRAIN / 32 + 1));
+    for (size_t value = 0; value < count; value++) {
+        uint32_t last = starts[value + 1] / SAM_TEXT_GRAIN - 1;
+        while (word < last / 32)
+            self->text_ends.items[++word] = (uint64_t)value << 32;
+        self->text_ends.items[word] |= (uint64_t)1 << last % 32;
+    }
     return SAM_OK;
 }
 
@@ -224,8 +248,12 @@ static sam_status lay_out(packer *self) {
     uint32_t grain = 1U << self->shape.grain_bits;
     if (sam_lay_out_values(self->texts, grain, self->starts) > UINT32_MAX)
         return SAM_NOMEM;
-    SAM_TRY(write_ends(self, self->sorted.text.starts, SAM_TEXT_GRAIN, &self->text_ends));
-    return write_ends(self, self->starts, grain, &self->sections[SAM_SECTION_ENDS]);
+    sam_words *ends = &self->sections[SAM_SECTION_ENDS];
+    SAM_TRY(sam_bitvector_begin(self->env, ends, image_places(self) / grain));
+    for (size_t value = 0; value < count; value++)
+        sam_bitvector_set(ends, self->starts[value + 1] / grain - 1);
+    sam_bitvector_seal(self->env, ends);
+    return find_text_ends(self);
 }
 
 static uint32_t label_number(const packer *self, sam_section section, uint32_t value) {
