@@ -45,12 +45,15 @@ static const rule rules[] = {
     {0x152, 0x152, SAM_FOLD_MARKS, "OE"},       /* Œ */
     {0x153, 0x153, SAM_FOLD_MARKS, "oe"},       /* œ */
     {0x2BB, 0x2BC, SAM_FOLD_NORMALIZE, "'"},    /* apostrophes as letters: Hawaiʻi, пʼять */
+    {0x58A, 0x58A, SAM_FOLD_NORMALIZE, "-"},    /* Armenian hyphen */
+    {0x5BE, 0x5BE, SAM_FOLD_NORMALIZE, "-"},    /* maqaf, the Hebrew hyphen */
     {0x640, 0x640, SAM_FOLD_MARKS, ""},         /* tatweel, which only stretches a word */
     {0x1680, 0x1680, SAM_FOLD_NORMALIZE, " "},  /* Ogham space */
     {0x2010, 0x2015, SAM_FOLD_NORMALIZE, "-"},  /* hyphens and dashes */
     {0x2018, 0x201B, SAM_FOLD_NORMALIZE, "'"},  /* ‘ ’ ‚ ‛ */
     {0x201C, 0x201F, SAM_FOLD_NORMALIZE, "\""}, /* “ ” „ ‟ */
     {0x2028, 0x2029, SAM_FOLD_NORMALIZE, " "},  /* line and paragraph separators */
+    {0x2044, 0x2044, SAM_FOLD_NORMALIZE, "/"},  /* fraction slash, as in ½ */
     {0x2212, 0x2212, SAM_FOLD_NORMALIZE, "-"},  /* minus */
     {0x2E3A, 0x2E3B, SAM_FOLD_NORMALIZE, "-"},  /* two-em and three-em dashes */
 };

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import analysis
 import churn
 import folding
 import functions
@@ -25,6 +26,7 @@ SECTIONS: dict[str, Callable[[Setting], Iterator[report.Table]]] = {
     "folding": folding.run,
     "grep": grep.run,
     "functions": functions.run,
+    "analysis": analysis.run,
     "churn": churn.run,
     "scale": scale.run,
 }

@@ -49,7 +49,8 @@ class Folding:
 SPELLINGS = str.maketrans({
     **dict.fromkeys("‘’‚‛ʻʼ", "'"),
     **dict.fromkeys("“”„‟", '"'),
-    **dict.fromkeys("‐‒–—―−⸺⸻", "-"),
+    **dict.fromkeys("‐‒–—―−⸺⸻\u058a\u05be", "-"),
+    "\u2044": "/",
     **dict.fromkeys(having("PropList.txt", "White_Space"), " "),
     **{chr(code): chr(code - 0x60) for code in [*range(ord("ァ"), ord("ヶ") + 1), 0x30FD, 0x30FE]},
 })
