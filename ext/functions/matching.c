@@ -183,7 +183,9 @@ static sam_status overlaps_next(sam_rows *rows, bool *found) {
     self->located = false;
     for (self->symbol += rows->row > 0; self->symbol < self->matches.size; self->symbol++) {
         SAM_TRY(sam_tick(rows->call.env, 1));
-        if (sam_match_is_maximal(&self->matches, self->symbol) && stretch_characters(self) >= least)
+        if (sam_match_is_maximal(&self->matches, self->symbol) &&
+            sam_counted_length(rows->call.source.folding, stretch_characters(self),
+                               self->matches.lengths[self->symbol]) >= least)
             break;
     }
     *found = self->symbol < self->matches.size;

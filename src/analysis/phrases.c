@@ -35,7 +35,7 @@ static sam_status gather(sam_summary *self, sam_walk *walk, uint64_t min_length)
             return SAM_OK;
         sam_phrase phrase = {{next.state.first, next.state.count, next.state.longest.length},
                              next.state.longest.place,
-                             next.length,
+                             next.counted,
                              next.state.count};
         phrase.uses = room_for(self, &phrase);
         if (phrase.uses > 1)

@@ -14,7 +14,7 @@
 typedef struct {
     sam_repeat repeat;
     uint32_t place;  /* where its first occurrence ends */
-    uint32_t length; /* in stored characters */
+    uint32_t length; /* as sam_counted_length gives it */
     uint32_t uses;   /* at most this many, while it waits */
 } sam_phrase;
 

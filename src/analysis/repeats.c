@@ -15,7 +15,9 @@ sam_status sam_next_repeat(const sam_whole *whole, sam_walk *walk, uint64_t min_
         if (!sam_keeps_positions(whole->stored->folding))
             SAM_TRY(sam_excerpt_of(whole, whole->stored, out->state.longest, &excerpt));
         out->length = excerpt.length;
-        if (out->length >= min_length)
+        out->counted =
+            sam_counted_length(whole->stored->folding, out->length, out->state.longest.length);
+        if (out->counted >= min_length)
             return SAM_OK;
     }
 }

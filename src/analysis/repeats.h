@@ -7,10 +7,11 @@
 
 typedef struct {
     sam_visited_state state;
-    uint32_t length; /* in stored characters, at its first occurrence */
+    uint32_t length;  /* in stored characters, at its first occurrence */
+    uint32_t counted; /* that as sam_counted_length gives it */
 } sam_maximal_repeat;
 
-/* Walks on to the next of at least `min_length` stored characters. */
+/* Walks on to the next whose counted length is at least `min_length`. */
 sam_status sam_next_repeat(const sam_whole *whole, sam_walk *walk, uint64_t min_length,
                            sam_maximal_repeat *out, bool *found);
 

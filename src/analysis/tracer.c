@@ -1,5 +1,6 @@
 #include "analysis/tracer.h"
 
+#include "analysis/whole.h"
 #include "base/bits.h"
 #include "base/sort.h"
 
@@ -7,6 +8,11 @@
 
 static uint32_t characters_of(const sam_ruler *ruler, uint32_t first, uint32_t last) {
     return sam_ruler_character_after(ruler, last) - sam_ruler_character(ruler, first);
+}
+
+static bool is_long_enough(const sam_tracer *self, uint32_t first, uint32_t last) {
+    return sam_counted_length(self->folding, characters_of(&self->ruler, first, last),
+                              last - first + 1) >= self->min_length;
 }
 
 static sam_status find_least(sam_tracer *self) {
@@ -17,8 +23,7 @@ static sam_status find_least(sam_tracer *self) {
     }
     for (uint32_t first = 0, last = 0; last < size; last++) {
         SAM_TRY(sam_tick(self->env, 1));
-        for (; first <= last && characters_of(&self->ruler, first, last) >= self->min_length;
-             first++)
+        for (; first <= last && is_long_enough(self, first, last); first++)
             if (self->least == 0 || last - first < self->least)
                 self->least = last - first + 1;
     }
@@ -29,6 +34,7 @@ sam_status sam_tracer_begin(sam_env *env, sam_tracer *tracer, sam_text text, sam
                             unsigned folding, uint64_t min_length) {
     tracer->env = env;
     tracer->encoding = encoding;
+    tracer->folding = folding;
     tracer->min_length = SAM_MAX(min_length, 1);
     SAM_TRY(sam_ruler_fold(env, &tracer->ruler, text, encoding, folding,
                            folding ? &tracer->folded_bytes : NULL));
@@ -184,7 +190,7 @@ static sam_status measure(sam_tracer *self, sam_share *out) {
             continue; /* it grows */
         uint32_t from = sam_ruler_character(&self->ruler, last + 1 - matched_at(self, last));
         uint32_t to = sam_ruler_character_after(&self->ruler, last);
-        if (to - from < self->min_length)
+        if (!is_long_enough(self, last + 1 - matched_at(self, last), last))
             continue;
         out->longest = SAM_MAX(out->longest, to - from);
         out->shared += to - SAM_MAX(from, covered);

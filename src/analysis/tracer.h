@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     sam_env *env;
     sam_encoding encoding;
+    unsigned folding;
     sam_ruler ruler;
     sam_bytes folded_bytes;
     sam_text folded;

@@ -6,6 +6,7 @@
 #define SAM_ANALYSIS_WHOLE_H
 
 #include "analysis/walk.h"
+#include "text/fold.h"
 #include "text/ruler.h"
 
 /* The values as they were before folding, or as they are. */
@@ -21,6 +22,12 @@ typedef struct {
     const sam_texts *texts;
     sam_spelling *folded, *stored;
 } sam_whole;
+
+/* How long a stretch counts as, against a least length: its stored characters, but no more than it
+ * normalizes to. Otherwise any one space would be as long as the deepest indent that spells it. */
+static inline uint32_t sam_counted_length(unsigned folding, uint32_t characters, uint32_t symbols) {
+    return folding & SAM_FOLD_NORMALIZE && symbols < characters ? symbols : characters;
+}
 
 typedef struct {
     sam_label label;

@@ -23,9 +23,10 @@ proc oracle::phrases {S min_length} {
     set repeats {}
     foreach string [dict keys [dict get $S places]] {
         set spelling [spelling [first_place $S $string]]
-        if {[llength $spelling] >= $min_length && [occurrences $S $string] > 1
+        set length [counted_length $S [first_place $S $string]]
+        if {$length >= $min_length && [occurrences $S $string] > 1
             && ![can_grow [symbols_before $S $string]] && ![can_grow [symbols_after $S $string]]} {
-            lappend repeats [list $string $spelling [llength $spelling]]
+            lappend repeats [list $string $spelling $length]
         }
     }
     set repeats [lsort -integer -decreasing -index 2 $repeats]
@@ -55,7 +56,7 @@ proc oracle::sources {S t min_length} {
     foreach range [shared_ranges $S $t] {
         lassign $range from to
         set length [llength [spelling [list $text $from $to]]]
-        if {$length < $min_length} continue
+        if {[counted_length $S [list $text $from $to]] < $min_length} continue
         foreach place [places $S [lrange [dict get $text folded] $from $to-1]] {
             set row [dict get [lindex $place 0] row]
             dict set ids $row [dict get [lindex $place 0] id]

@@ -75,6 +75,12 @@ proc oracle::spelling {place} {
     lrange [dict get $value stored] [offset $value $from] [lindex [dict get $value ends] $to-1]-1
 }
 
+# What min_length is compared with: the stored length, but no more than a normalized one.
+proc oracle::counted_length {S place} {
+    set length [llength [spelling $place]]
+    expr {"normalize" in [dict get $S folding] ? min($length, [lindex $place 2] - [lindex $place 1]) : $length}
+}
+
 proc oracle::location {place} {
     lassign $place value from
     set column [dict get $value column]
@@ -208,7 +214,7 @@ proc oracle::overlaps {S t {min_length 1}} {
         lassign $range from to
         set spelling [spelling [list $text $from $to]]
         if {[list [expr {$from - 1}] $to] in $ranges || [list $from [expr {$to + 1}]] in $ranges
-            || [llength $spelling] < $min_length} continue
+            || [counted_length $S [list $text $from $to]] < $min_length} continue
         set string [lrange [dict get $text folded] $from $to-1]
         lappend rows [expr {[offset $text $from] + 1}] [llength $spelling] [result $S $spelling] \
             [occurrences $S $string] {*}[location [first_place $S $string]]
@@ -269,7 +275,7 @@ proc oracle::repeats {S {min_length 1}} {
         if {$count < 2 || [can_grow [symbols_before $S $string]]
             || [can_grow [symbols_after $S $string]]} continue
         set spelling [spelling [first_place $S $string]]
-        if {[llength $spelling] >= $min_length} {
+        if {[counted_length $S [first_place $S $string]] >= $min_length} {
             lappend rows [result $S $spelling] [llength $spelling] $count \
                 [rows_with $S $string] {*}[location [first_place $S $string]]
         }
