@@ -146,17 +146,18 @@ static uint64_t nanoseconds(void) {
  * the count can fail a search, so a busy machine fails none that is within it. */
 static sam_status search_window(sam_regexp *self, size_t from, size_t last, uint32_t options,
                                 bool *found) {
-    bool timed = last < self->text.size;
+    bool timed = last < self->text.size || self->uncountable;
     uint64_t began = timed ? nanoseconds() : 0;
     sam_status status = run(self, QUICK, from, last, options, found);
     if (status == SAM_MATCH_LIMIT) {
         self->hard = true;
-        return run(self, COUNTED, from, last, options, found);
+        status = run(self, COUNTED, from, last, options, found);
     }
     SAM_TRY(status);
     size_t reached = *found ? pcre2_get_ovector_pointer(self->engine.match)[1] : last;
-    if (!timed)
-        return sam_tick(self->engine.env, 1 + reached - from);
+    if (!timed) /* a long expression may try as many alternatives at each position */
+        return sam_tick(self->engine.env,
+                        (uint64_t)(1 + reached - from) * (1 + self->source.count / 128));
     uint64_t work = (uint32_t)(nanoseconds() - began); /* the clock may be set meanwhile */
     self->quick_work += work;
     self->hard |= self->quick_work > QUICK_WORK_PER_TEXT + (uint64_t)WORK_PER_START * reached;
