@@ -131,6 +131,13 @@ static sam_status add_typed(sam_query *query, sam_pattern pattern, int column,
     }
     if (pattern.flags & SAM_ANY_TERM)
         join_wanted(query, first);
+    /* Under OR, one term's candidates would have every row tested against every term. */
+    for (size_t i = first + 1; i < query->terms.count; i++) {
+        if (query->terms.items[i].joins) {
+            sam_leaf_shun_candidates(query->terms.items[i - 1].leaf);
+            sam_leaf_shun_candidates(query->terms.items[i].leaf);
+        }
+    }
     if (needs_a_value(query, first))
         return SAM_OK;
     /* NULL matches nothing, not even -leek. */

@@ -31,6 +31,7 @@ static sam_status add_sets(sam_part *part, const sam_narrowing *found, sam_cover
 typedef struct {
     sam_leaf base;
     sam_typo typo;
+    bool only_exact;
 } typo_leaf;
 
 static sam_status test_typo(sam_leaf *leaf, sam_text value, bool *matches) {
@@ -46,6 +47,8 @@ static sam_status cover_typo(sam_leaf *leaf, sam_part *part, uint64_t budget, sa
     if (!can_walk(part, precision))
         return SAM_OK;
     sam_prices prices = sam_prices_of(part->automaton, TYPO_SYMBOLS_PER_STEP, budget);
+    if (((typo_leaf *)leaf)->only_exact)
+        prices.read = UINT32_MAX;
     sam_narrowing found = {0};
     sam_status status =
         sam_typo_narrow(&((typo_leaf *)leaf)->typo, part->automaton, &prices, &found);
@@ -66,11 +69,16 @@ sam_leaf *sam_typo_leaf(sam_env *env, sam_text folded, uint32_t edits, unsigned 
     typo_leaf *self = sam_allocate(env, 1, sizeof *self);
     if (!self)
         return NULL;
-    self->base = (sam_leaf){.kind = &kind, .env = env, .max_edits = edits};
+    *self = (typo_leaf){.base = {.kind = &kind, .env = env, .max_edits = edits}};
     if (sam_typo_compile(env, folded, SAM_UTF8, edits, edges, &self->typo) == SAM_OK)
         return &self->base;
     destroy_typo(&self->base);
     return NULL;
+}
+
+void sam_leaf_shun_candidates(sam_leaf *leaf) {
+    if (leaf->kind->cover == cover_typo)
+        ((typo_leaf *)leaf)->only_exact = !((typo_leaf *)leaf)->typo.edges;
 }
 
 typedef struct {
