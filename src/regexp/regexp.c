@@ -13,10 +13,10 @@ enum {
     QUICK_WORK_PER_TEXT = 1 << 26,
     WORK_PER_TICK = 32,
     WORK_PER_BYTE = 32,
-    WORK_PER_START = 4096, /* earned at each position tried, so that steady progress never fails */
+    WORK_PER_START = 4096,
     QUICK_MATCH_LIMIT = 1000,
     QUICK_MATCH_AREA = 1 << 30, /* the same limit, times the bytes that each step could pass over */
-    UNCOUNTED_MATCH_LIMIT = 10000000,
+    UNCOUNTED_MATCH_LIMIT = 1 << 26, /* shared out among the positions that one call tries */
     WINDOW_AREA = 1 << 26, /* a window's positions, times the bytes that each could pass over */
     MIN_WINDOW = 256,
     MAX_STACK_BYTES = 1 << 28
@@ -39,11 +39,13 @@ struct sam_regexp {
     program programs[ALPHABET_COUNT][TIER_COUNT]; /* made on demand */
     pcre2_match_context *contexts[TIER_COUNT];
     alphabet least;   /* for text that is all ASCII */
-    bool anchored;    /* it is tried at one position only */
+    bool anchored;    /* in valid text it is tried at one position only */
     bool resumable;   /* a search may stop at any position, and start again from there */
     bool uncountable; /* with callouts it is too large to compile */
     /* The search of one text: */
     sam_text text;
+    uint8_t *copy;  /* of a text with stray bytes */
+    size_t run_end; /* of the valid characters being searched */
     alphabet alphabet;
     bool hard;
     uint64_t work, quick_work;
@@ -52,6 +54,11 @@ struct sam_regexp {
     pcre2_jit_stack *stack; /* NULL while 32 KiB of the thread's own are enough */
 };
 
+/* Steady progress never fails: each position earns enough to try all of the expression. */
+static uint64_t earned(const sam_regexp *self, size_t position) {
+    return (uint64_t)position * (WORK_PER_START + CALLOUT_WORK * self->source.count);
+}
+
 static int count_work(pcre2_callout_block *block, void *context) {
     sam_regexp *self = context;
     size_t at = block->current_position;
@@ -59,7 +66,7 @@ static int count_work(pcre2_callout_block *block, void *context) {
     self->position = at;
     self->work += work;
     if (self->work > WORK_PER_TEXT + (uint64_t)WORK_PER_BYTE * block->subject_length +
-                         (uint64_t)WORK_PER_START * block->start_match)
+                         earned(self, block->start_match))
         self->stopped = SAM_MATCH_LIMIT;
     else
         self->stopped = sam_tick(self->engine.env, 1 + work / WORK_PER_TICK);
@@ -68,9 +75,9 @@ static int count_work(pcre2_callout_block *block, void *context) {
 
 static sam_status compile(sam_regexp *self, tier which) {
     pcre2_code **code = &self->programs[self->alphabet][which].code;
-    static const uint32_t by_alphabet[] = {0, SAM_UNICODE_OPTIONS,
-                                           SAM_UNICODE_OPTIONS | PCRE2_MATCH_INVALID_UTF};
-    uint32_t options = PCRE2_USE_OFFSET_LIMIT | by_alphabet[self->alphabet];
+    uint32_t options = PCRE2_USE_OFFSET_LIMIT | (self->alphabet == ASCII ? 0 : SAM_UNICODE_OPTIONS);
+    if (self->alphabet == WITH_STRAYS)
+        options |= PCRE2_MATCH_INVALID_UTF | (self->resumable ? 0 : PCRE2_NO_DOTSTAR_ANCHOR);
     sam_text source = sam_regexp_source(self);
     if (which == COUNTED) {
         sam_status status =
@@ -91,9 +98,6 @@ static sam_status prepare(sam_regexp *self, tier which) {
     wanted->native = pcre2_jit_compile(wanted->code, PCRE2_JIT_COMPLETE) == 0 &&
                      pcre2_pattern_info(wanted->code, PCRE2_INFO_JITSIZE, &native_size) == 0 &&
                      native_size > 0;
-    if (which == COUNTED)
-        pcre2_set_match_limit(self->contexts[COUNTED],
-                              self->uncountable ? UNCOUNTED_MATCH_LIMIT : UINT32_MAX);
     wanted->ready = true;
     return SAM_OK;
 }
@@ -116,6 +120,10 @@ static sam_status run(sam_regexp *self, tier which, size_t from, size_t last, ui
     if (!chosen->ready)
         SAM_TRY(prepare(self, which));
     pcre2_set_offset_limit(context, last < text.size ? last : PCRE2_UNSET);
+    if (which == COUNTED)
+        pcre2_set_match_limit(
+            context, self->uncountable ? (uint32_t)(UNCOUNTED_MATCH_LIMIT / (last - from + 1)) + 1
+                                       : UINT32_MAX);
     self->position = from;
     options |= self->alphabet == WITH_STRAYS ? 0 : PCRE2_NO_UTF_CHECK;
     int result;
@@ -160,27 +168,60 @@ static sam_status search_window(sam_regexp *self, size_t from, size_t last, uint
                         (uint64_t)(1 + reached - from) * (1 + self->source.count / 128));
     uint64_t work = (uint32_t)(nanoseconds() - began); /* the clock may be set meanwhile */
     self->quick_work += work;
-    self->hard |= self->quick_work > QUICK_WORK_PER_TEXT + (uint64_t)WORK_PER_START * reached;
+    self->hard |= self->quick_work > QUICK_WORK_PER_TEXT + earned(self, reached);
     return sam_tick(self->engine.env, 1 + work / WORK_PER_TICK);
 }
 
-static sam_status search(sam_regexp *self, size_t from, uint32_t options, bool *found) {
+/* Tries the positions from `from` to `end`, both included. `options` are for the first. */
+static sam_status search_between(sam_regexp *self, size_t from, size_t end, uint32_t options,
+                                 bool *found) {
     sam_text text = self->text;
-    bool whole = self->anchored || (uint64_t)text.size * text.size <= WINDOW_AREA;
+    bool anchored = self->anchored && (self->resumable || self->alphabet != WITH_STRAYS);
+    bool whole = anchored || (uint64_t)text.size * text.size <= WINDOW_AREA;
     size_t window = whole ? text.size : SAM_MAX(WINDOW_AREA / text.size, MIN_WINDOW);
     self->hard |= !whole && !self->resumable;
     while (!self->hard || (self->uncountable && self->resumable)) {
-        size_t last = SAM_MIN(from + window, text.size);
+        size_t last = SAM_MIN(from + window, end);
         SAM_TRY(search_window(self, from, last, options, found));
-        if (*found || last == text.size)
+        if (*found || last == end)
             return SAM_OK;
+        options = 0;
         for (from = last + 1; !sam_is_boundary(text, from); from++) {
         }
     }
-    return run(self, COUNTED, from, text.size, options, found);
+    return run(self, COUNTED, from, end, options, found);
 }
 
-static void begin(sam_regexp *self, sam_text text) {
+/* The first stray byte from a position on, or the end of the text. */
+static size_t next_stray(sam_text text, size_t at) {
+    for (size_t next = at; at < text.size && sam_decode(text, &next, SAM_UTF8) < SAM_STRAY_BYTE;)
+        at = next;
+    return at;
+}
+
+/* PCRE2's JIT tries a leading .* only where a search or a line starts, as if it could pass a stray
+ * byte. So the search starts again after each. */
+static sam_status search(sam_regexp *self, size_t from, uint32_t options, bool *found) {
+    for (;; from = self->run_end + 1, options = 0) {
+        if (from > self->run_end)
+            self->run_end = next_stray(self->text, from);
+        SAM_TRY(search_between(self, from, self->run_end, options, found));
+        if (*found || self->run_end == self->text.size)
+            return SAM_OK;
+    }
+}
+
+/* To settle \b beside a cut character, the JIT of PCRE2 10.42 reads past the end of the text. */
+static sam_status pad_text(sam_regexp *self) {
+    self->copy = sam_allocate_zeroed(self->engine.env,
+                                     self->text.size + (size_t)2 * SAM_MAX_SYMBOL_BYTES, 1);
+    if (!self->copy)
+        return SAM_NOMEM;
+    self->text.bytes = memcpy(self->copy + SAM_MAX_SYMBOL_BYTES, self->text.bytes, self->text.size);
+    return SAM_OK;
+}
+
+static sam_status begin(sam_regexp *self, sam_text text) {
     bool valid;
     size_t length = sam_measure(text, SAM_UTF8, &valid);
     self->text = text;
@@ -189,11 +230,15 @@ static void begin(sam_regexp *self, sam_text text) {
                           text.size <= QUICK_MATCH_AREA / QUICK_MATCH_LIMIT
                               ? QUICK_MATCH_LIMIT
                               : (uint32_t)(QUICK_MATCH_AREA / text.size) + 1);
+    self->run_end = valid || !self->resumable ? text.size : next_stray(text, 0);
     self->hard = false;
     self->work = self->quick_work = 0;
+    return valid ? SAM_OK : pad_text(self);
 }
 
 static sam_status end(sam_regexp *self, sam_status status) {
+    sam_release(self->engine.env, self->copy);
+    self->copy = NULL;
     if (self->stack) {
         pcre2_jit_stack_assign(self->contexts[COUNTED], NULL, NULL);
         pcre2_jit_stack_free(self->stack);
@@ -203,17 +248,19 @@ static sam_status end(sam_regexp *self, sam_status status) {
 }
 
 sam_status sam_regexp_test(sam_regexp *regexp, sam_text text, bool *matches) {
-    begin(regexp, text);
+    SAM_TRY(begin(regexp, text));
     return end(regexp, search(regexp, 0, 0, matches));
 }
 
 static sam_status search_all(sam_regexp *self, sam_spans *out) {
     const size_t *match = pcre2_get_ovector_pointer(self->engine.match);
+    uint32_t options = 0;
     for (size_t from = 0; from < self->text.size; from = match[1]) {
         bool found;
-        SAM_TRY(search(self, from, PCRE2_NOTEMPTY, &found));
-        if (!found || match[1] <= from)
+        SAM_TRY(search(self, from, options, &found));
+        if (!found || match[1] < from || (match[1] == from && options))
             break;
+        options = match[0] < match[1] && from < match[1] ? 0 : PCRE2_NOTEMPTY_ATSTART;
         sam_span span = {.start = (uint32_t)SAM_MAX(match[0], from), .end = (uint32_t)match[1]};
         if (span.start < span.end)
             SAM_TRY(SAM_PUSH(self->engine.env, out, span));
@@ -222,7 +269,7 @@ static sam_status search_all(sam_regexp *self, sam_spans *out) {
 }
 
 sam_status sam_regexp_spans(sam_regexp *regexp, sam_text text, sam_spans *out) {
-    begin(regexp, text);
+    SAM_TRY(begin(regexp, text));
     return end(regexp, search_all(regexp, out));
 }
 

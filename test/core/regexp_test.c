@@ -267,6 +267,18 @@ static bool long_texts_agree(sam_env *env, const void *unused) {
     return true;
 }
 
+static bool stays_inside_the_text(sam_env *env, const void *unused) {
+    sam_regexp *regexp;
+    sam_regexp_error error;
+    bool matches;
+    (void)unused;
+    REQUIRE(sam_regexp_compile(env, (sam_text){(const uint8_t *)"\\b", 2}, &regexp, &error) ==
+            SAM_OK);
+    REQUIRE(sam_regexp_test(regexp, (sam_text){(const uint8_t *)"-\xC3z", 2}, &matches) == SAM_OK);
+    sam_regexp_destroy(regexp);
+    return !matches;
+}
+
 static bool never(void *host) {
     (void)host;
     return false;
@@ -280,5 +292,6 @@ int main(void) {
         record(&results, "unfolding", unfolding_is_whole(&env, foldings[i]));
     }
     run_on_each_cpu(&results, "long texts", long_texts_agree, NULL);
+    run_on_each_cpu(&results, "a cut character", stays_inside_the_text, NULL);
     return finish(&results);
 }
