@@ -12,7 +12,7 @@ void sam_function_state_release(sam_function_state *functions) {
 sam_binding *sam_binding_new(sam_function_state *functions, const void *definition) {
     sam_binding *binding = sqlite3_malloc(sizeof *binding);
     if (binding) {
-        *binding = (sam_binding){functions, definition};
+        *binding = (sam_binding){.functions = functions, .definition = definition};
         functions->references++;
     }
     return binding;

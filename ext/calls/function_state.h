@@ -19,6 +19,7 @@ void sam_function_state_release(sam_function_state *functions);
 typedef struct {
     sam_function_state *functions;
     const void *definition;
+    unsigned sortable; /* see sam_register_rowset */
 } sam_binding;
 
 /* NULL if memory runs out. SQLite frees it with sam_binding_free, even if registering fails. */

@@ -8,7 +8,8 @@ typedef struct {
     sam_function_state *functions;
     const sam_rowset *rowset;
     int column_count; /* the parameters follow, as hidden columns */
-    bool splitting;   /* see best_index */
+    unsigned sortable;
+    bool splitting; /* see best_index */
 } rowset_table;
 
 typedef struct {
@@ -20,8 +21,9 @@ typedef struct {
     uint64_t rowid_base; /* for a call in a branch; 0 until it is needed */
 } rowset_cursor;
 
-/* A plan's number has a bit for each column that the query may read, and this. */
-enum { IN_BRANCH = 1 << 30 };
+/* A plan's number has a bit for each column that the query may read, and then for each term of the
+ * order its direction and its column, counted from 1. */
+enum { USED_BITS = 16, TERM_BITS = 5, IN_BRANCH = 1 << 30 };
 
 static int connect(sqlite3 *db, void *data, int count, const char *const *arguments,
                    sqlite3_vtab **out, char **error) {
@@ -44,7 +46,10 @@ static int connect(sqlite3 *db, void *data, int count, const char *const *argume
     rowset_table *table = code == SQLITE_OK ? sqlite3_malloc(sizeof *table) : NULL;
     if (!table)
         return code == SQLITE_OK ? SQLITE_NOMEM : code;
-    *table = (rowset_table){.functions = binding->functions, .rowset = rowset, .column_count = 1};
+    *table = (rowset_table){.functions = binding->functions,
+                            .rowset = rowset,
+                            .sortable = binding->sortable,
+                            .column_count = 1};
     for (const char *letter = rowset->columns; *letter; letter++)
         table->column_count += *letter == ',';
     *out = &table->base;
@@ -60,6 +65,27 @@ static int disconnect(sqlite3_vtab *vtab) {
 static bool gives_argument(const struct sqlite3_index_constraint *constraint) {
     return constraint->op == SQLITE_INDEX_CONSTRAINT_EQ ||
            constraint->op == SQLITE_INDEX_CONSTRAINT_IS;
+}
+
+/* The bits of the plan's number for the ORDER BY, or 0 if that is left to SQLite. */
+static int plan_order(const rowset_table *table, const sqlite3_index_info *info) {
+    int plan = 0;
+    for (int i = 0; i < info->nOrderBy; i++) {
+        int column = info->aOrderBy[i].iColumn;
+        if (i == SAM_MAX_ORDER_TERMS || column < 0 || !(table->sortable >> column & 1))
+            return 0;
+        plan |= (2 * (column + 1) + (info->aOrderBy[i].desc != 0)) << (USED_BITS + i * TERM_BITS);
+    }
+    return plan;
+}
+
+static void read_plan(rowset_cursor *cursor, int plan) {
+    sam_rows *rows = &cursor->rows;
+    rows->used = (uint64_t)plan & sam_low_bits(USED_BITS);
+    cursor->in_branch = plan & IN_BRANCH;
+    for (int terms = (plan & ~IN_BRANCH) >> USED_BITS; terms; terms >>= TERM_BITS)
+        rows->order[rows->order_terms++] =
+            (sam_order_term){terms % (1 << TERM_BITS) / 2 - 1, terms & 1};
 }
 
 /* A missing argument is reported only when the plan runs, since the branches of an OR may each give
@@ -86,11 +112,13 @@ static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
     for (; given >> count & 1; count++)
         info->aConstraintUsage[constraint_of[count]] =
             (struct sqlite3_index_constraint_usage){count + 1, 1};
-    int used = (int)(info->colUsed & (IN_BRANCH - 1));
+    int used = (int)(info->colUsed & sam_low_bits(USED_BITS));
     bool missing =
         count < table->rowset->signature.required || used >> (table->column_count + count) != 0;
     table->splitting |= missing;
-    info->idxNum = used | (table->splitting ? IN_BRANCH : 0);
+    int order = table->splitting ? 0 : plan_order(table, info);
+    info->orderByConsumed = order != 0;
+    info->idxNum = used | order | (table->splitting ? IN_BRANCH : 0);
     info->estimatedCost = missing ? 1e18 : 1000;
     info->estimatedRows = 100;
     return SQLITE_OK;
@@ -156,14 +184,13 @@ static sam_status move(rowset_cursor *cursor) {
     return status;
 }
 
-static sam_status begin_call(rowset_cursor *cursor, int used, int count, sqlite3_value **values) {
+static sam_status begin_call(rowset_cursor *cursor, int plan, int count, sqlite3_value **values) {
     const rowset_table *table = table_of(cursor);
     sam_call *call = &cursor->rows.call;
     bool is_null;
     call->functions = table->functions;
     call->signature = &table->rowset->signature;
-    cursor->rows.used = (uint64_t)(used & ~IN_BRANCH);
-    cursor->in_branch = used & IN_BRANCH;
+    read_plan(cursor, plan);
     cursor->rowid_base = 0;
     if (count < call->signature->required)
         return sam_call_misused(call, "an argument is missing");
@@ -186,12 +213,12 @@ static sam_status begin_call(rowset_cursor *cursor, int used, int count, sqlite3
     return move(cursor);
 }
 
-static int filter(sqlite3_vtab_cursor *base, int used, const char *plan, int count,
+static int filter(sqlite3_vtab_cursor *base, int plan, const char *unused, int count,
                   sqlite3_value **values) {
     rowset_cursor *cursor = (rowset_cursor *)base;
-    (void)plan;
+    (void)unused;
     end_call(cursor);
-    return report(cursor, begin_call(cursor, used, count, values));
+    return report(cursor, begin_call(cursor, plan, count, values));
 }
 
 static int next(sqlite3_vtab_cursor *base) {
@@ -266,11 +293,13 @@ static const sqlite3_module module = {.xConnect = connect,
                                       .xColumn = column,
                                       .xRowid = rowid};
 
-sam_status sam_register_rowset(sam_function_state *functions, const sam_rowset *rowset) {
+sam_status sam_register_rowset(sam_function_state *functions, const sam_rowset *rowset,
+                               unsigned sortable) {
     sam_connection *connection = functions->connection;
     sam_binding *binding = sam_binding_new(functions, rowset);
     if (!binding)
         return SAM_NOMEM;
+    binding->sortable = sortable;
     return sam_check(connection, sqlite3_create_module_v2(connection->db, rowset->signature.name,
                                                           &module, binding, sam_binding_free));
 }

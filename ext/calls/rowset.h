@@ -7,8 +7,17 @@
 
 #include "calls/call.h"
 
+enum { SAM_MAX_ORDER_TERMS = 2 };
+
+typedef struct {
+    int column;
+    bool descending;
+} sam_order_term;
+
 typedef struct {
     sam_call call;
+    sam_order_term order[SAM_MAX_ORDER_TERMS]; /* that the rows must come in */
+    int order_terms;
     uint64_t used; /* bit n is set if the query may read column n */
     size_t row;    /* counts from 0 */
     void *state;
@@ -24,7 +33,9 @@ typedef struct {
     void (*finish)(sam_rows *rows); /* also after `start` fails */
 } sam_rowset;
 
-sam_status sam_register_rowset(sam_function_state *functions, const sam_rowset *rowset);
+/* Bit n of `sortable` says that the function can order its rows by column n. */
+sam_status sam_register_rowset(sam_function_state *functions, const sam_rowset *rowset,
+                               unsigned sortable);
 
 static inline sam_status sam_return_integer(const sam_rows *rows, uint64_t integer) {
     sqlite3_result_int64(rows->call.context, (sqlite3_int64)integer);

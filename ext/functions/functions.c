@@ -10,8 +10,9 @@ static sam_status register_all(sam_function_state *functions) {
         &sam_states_functions,  &sam_info_functions,      &sam_admin_functions};
     SAM_TRY(sam_register_aggregates(functions));
     for (size_t i = 0; i < SAM_COUNT_OF(subjects); i++) {
-        for (const sam_rowset *const *rowset = subjects[i]->rowsets; *rowset; rowset++)
-            SAM_TRY(sam_register_rowset(functions, *rowset));
+        for (size_t j = 0; subjects[i]->rowsets[j]; j++)
+            SAM_TRY(
+                sam_register_rowset(functions, subjects[i]->rowsets[j], subjects[i]->sortable[j]));
         for (const sam_scalar *scalar = subjects[i]->scalars; scalar->run; scalar++)
             SAM_TRY(sam_register_scalar(functions, scalar));
     }

@@ -2,7 +2,9 @@
 #include "analysis/common.h"
 
 #include "analysis/repeats.h"
+#include "base/bits.h"
 #include "base/hash.h"
+#include "base/sort.h"
 #include "functions/subjects.h"
 
 static sam_status common(sam_call *call) {
@@ -58,45 +60,110 @@ static const sam_rowset common_counts_rowset = {
     counts_finish};
 
 typedef struct {
-    sam_walk walk;
+    int64_t key;
+    uint32_t number; /* in the walk */
     sam_maximal_repeat repeat;
-    SAM_VECTOR(sam_maximal_repeat) held; /* long ones, kept for last */
+} held_repeat;
+
+typedef struct {
+    sam_walk walk;
+    held_repeat current;
+    SAM_VECTOR(held_repeat) held;
+    size_t batch, next_held; /* under ORDER BY */
 } repeats;
 
 enum { SUBSTRING, LENGTH, COUNT, ROW_COUNT, ID, COL, POS };
-enum { LONG_REPEAT = 1024 };
+enum { LONG_REPEAT = 1024, FIRST_BATCH = 1 << 10, LARGEST_BATCH = 1 << 20 };
 
 static sam_status repeats_start(sam_rows *rows) {
+    repeats *self = rows->state;
+    sam_walk_free(&self->walk);
     return sam_walk_begin(rows->call.source.whole.automaton, rows->used >> ROW_COUNT & 1,
-                          &((repeats *)rows->state)->walk);
+                          &self->walk);
 }
 
-/* ORDER BY with LIMIT copies the substring of each row that is among the best so far. In the walk's
+static sam_status walk_on(sam_rows *rows, repeats *self, held_repeat *out, bool *found) {
+    return sam_next_repeat(&rows->call.source.whole, &self->walk,
+                           (uint64_t)sam_call_integer(&rows->call, 1, 1), &out->repeat, found);
+}
+
+/* Neither a length nor a count needs more than 31 bits. */
+static int64_t key_of(const sam_rows *rows, const sam_maximal_repeat *repeat) {
+    int64_t key = 0;
+    for (int i = 0; i < rows->order_terms; i++) {
+        uint32_t term = rows->order[i].column == LENGTH ? repeat->length : repeat->state.count;
+        key = key << 31 | (rows->order[i].descending ? INT32_MAX - term : term);
+    }
+    return key;
+}
+
+static sam_status keep_best(sam_env *env, repeats *self) {
+    SAM_TRY(SAM_SORT(env, &self->held));
+    self->held.count = SAM_MIN(self->held.count, self->batch);
+    return SAM_OK;
+}
+
+/* Walks all the repeats for the best of those that come after the current one. */
+static sam_status hold_batch(sam_rows *rows, repeats *self) {
+    held_repeat last = rows->row ? self->current : (held_repeat){.key = -1};
+    int64_t too_late = INT64_MAX;
+    self->batch = rows->row ? LARGEST_BATCH : FIRST_BATCH;
+    self->held.count = self->next_held = 0;
+    SAM_TRY(repeats_start(rows));
+    for (held_repeat next = {0};; next.number++) {
+        bool found;
+        SAM_TRY(walk_on(rows, self, &next, &found));
+        if (!found)
+            return keep_best(rows->call.env, self);
+        next.key = key_of(rows, &next.repeat);
+        if (next.key >= too_late || next.key < last.key ||
+            (next.key == last.key && next.number <= last.number))
+            continue;
+        SAM_TRY(SAM_PUSH(rows->call.env, &self->held, next));
+        if (self->held.count == self->batch + self->batch / 2) {
+            SAM_TRY(keep_best(rows->call.env, self));
+            too_late = self->held.items[self->batch - 1].key;
+        }
+    }
+}
+
+/* SQLite's own ORDER BY would copy a substring for each repeat, which on periodic text is
+ * quadratic. */
+static sam_status next_in_order(sam_rows *rows, repeats *self, bool *found) {
+    if (self->next_held == self->batch)
+        SAM_TRY(hold_batch(rows, self));
+    *found = self->next_held < self->held.count;
+    if (*found)
+        self->current = self->held.items[self->next_held++];
+    return SAM_OK;
+}
+
+/* ORDER BY an expression, with LIMIT, stores each row that is among the best so far. In the walk's
  * order that can be every row, so long repeats come last and shuffled, which makes it few. */
-static sam_status repeats_next(sam_rows *rows, bool *found) {
-    repeats *self = rows->state;
-    uint64_t least = (uint64_t)sam_call_integer(&rows->call, 1, 1);
+static sam_status next_in_any_order(sam_rows *rows, repeats *self, bool *found) {
     for (;;) {
-        SAM_TRY(
-            sam_next_repeat(&rows->call.source.whole, &self->walk, least, &self->repeat, found));
+        SAM_TRY(walk_on(rows, self, &self->current, found));
         if (!*found)
             break;
-        if (self->repeat.length < LONG_REPEAT || !(rows->used >> SUBSTRING & 1))
+        if (self->current.repeat.length < LONG_REPEAT || !(rows->used >> SUBSTRING & 1))
             return SAM_OK;
-        SAM_TRY(SAM_PUSH(rows->call.env, &self->held, self->repeat));
+        SAM_TRY(SAM_PUSH(rows->call.env, &self->held, self->current));
     }
     *found = self->held.count > 0;
     if (*found) {
-        sam_maximal_repeat *drawn =
-            &self->held.items[sam_hash_mix(0, rows->row) % self->held.count];
-        self->repeat = *drawn;
+        held_repeat *drawn = &self->held.items[sam_hash_mix(0, rows->row) % self->held.count];
+        self->current = *drawn;
         *drawn = self->held.items[--self->held.count];
     }
     return SAM_OK;
 }
 
+static sam_status repeats_next(sam_rows *rows, bool *found) {
+    return (rows->order_terms ? next_in_order : next_in_any_order)(rows, rows->state, found);
+}
+
 static sam_status repeats_column(sam_rows *rows, int column) {
-    const sam_maximal_repeat *self = &((repeats *)rows->state)->repeat;
+    const sam_maximal_repeat *self = &((repeats *)rows->state)->current.repeat;
     const sam_source *source = &rows->call.source;
     if (column == LENGTH || column == COUNT || column == ROW_COUNT)
         return sam_return_integer(rows, column == LENGTH  ? self->length
@@ -139,4 +206,5 @@ const sam_subject sam_repeats_functions = {
              0},
         },
     .rowsets = {&common_counts_rowset, &repeats_rowset},
+    .sortable = {0, 1 << LENGTH | 1 << COUNT},
 };

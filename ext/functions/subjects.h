@@ -11,6 +11,7 @@ enum { SAM_MAX_SUBJECT_FUNCTIONS = 8 };
 typedef struct {
     sam_scalar scalars[SAM_MAX_SUBJECT_FUNCTIONS];
     const sam_rowset *rowsets[SAM_MAX_SUBJECT_FUNCTIONS];
+    unsigned sortable[SAM_MAX_SUBJECT_FUNCTIONS]; /* for each rowset; see sam_register_rowset */
 } sam_subject;
 
 extern const sam_subject sam_search_functions;

@@ -99,8 +99,11 @@ def equal_characters(setting: Setting) -> Table:
         f"A text of {small:,} and of {large:,} equal characters has as many repeats, and as many "
         "occurrences. Linear growth is 10×.",
         ["Question", "Time, small", "Time, large", "Growth", "Memory, large"])
+    longest = "SELECT substring, count - 1 FROM sam_repeats({}) ORDER BY length DESC LIMIT 10"
+    heaviest = "SELECT pos, count FROM sam_repeats({}) ORDER BY length * count DESC LIMIT 10"
     first_hit = "SELECT id, pos FROM sam_find({}, 'a') LIMIT 1"
-    for name, sql, share in (("top ten `sam_repeats`", TOP_REPEATS, 2),
+    for name, sql, share in (("ten longest `sam_repeats`, with `substring`", longest, large),
+                             ("top ten by length × count, without it", heaviest, 2),
                              ("`sam_phrases`", TOP_PHRASES, 20),
                              ("`sam_find`, `LIMIT 1`", first_hit, large)):
         times = []
