@@ -258,8 +258,10 @@ static sam_status check_own(checker *self, trigger which) {
         return self->own[WATCH] ? SAM_OK : lose_trigger(self, WATCH);
     if (which != INSERTING && which != UPDATING)
         return need_text(self, which, NULL);
-    for (size_t i = 0; i < clashes->keys.count; i++)
-        SAM_TRY(need_text(self, which, &clashes->keys.items[i]));
+    for (size_t i = 0; i < clashes->keys.count; i++) {
+        sam_clash key = clashes->keys.items[i];
+        SAM_TRY(need_text(self, which, &key));
+    }
     return SAM_OK;
 }
 

@@ -46,6 +46,7 @@ static void *faulty_realloc(void *block, int size) {
 }
 
 /* The shared cache's memory comes from here, in place of the C library's. */
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): its names are reserved */
 int posix_memalign(void **block, size_t alignment, size_t size) {
     *block = allocation_fails()
                  ? NULL

@@ -190,9 +190,10 @@ static void *keep_lock_busy(void *set) {
 static bool survives_fork(void) {
     sam_page_set *set = sam_page_set_open((sam_text){0}, 1);
     pthread_t thread;
-    bool served = set && serve(path) > 0;
+    bool served = true;
+    REQUIRE(set && serve(path) > 0);
     stopping = false;
-    insist(served && pthread_create(&thread, NULL, keep_lock_busy, set) == 0, "start a thread");
+    insist(pthread_create(&thread, NULL, keep_lock_busy, set) == 0, "start a thread");
     for (int i = 0; i < FORKS && served; i++) {
         int status;
         pid_t child = fork();
