@@ -9,6 +9,7 @@
 enum {
     DEFAULT_LIMIT = 256 << 20,
     BUCKETS = 1024,
+    CHAIN = 16, /* pages of a set that share an entry of its table, to keep that small */
     LINE_BYTES = SAM_LINE_WORDS * sizeof(uint64_t),
     SMALL_CHUNK_BYTES = 64 << 10
 };
@@ -26,8 +27,8 @@ typedef struct {
 } chunk;
 
 typedef struct page {
-    ring idle; /* listed while no one holds it */
-    struct page *next_freed;
+    ring idle;         /* listed while no one holds it */
+    struct page *next; /* in its set's chain, or among its chunk's freed pages */
     chunk *chunk;
     sam_page_set *set;
     uint32_t number, holds;
@@ -40,9 +41,9 @@ struct sam_page_set {
     sam_page_set *next; /* in its bucket */
     uint64_t hash;
     size_t bytes;
-    sam_text key; /* follows the pages; empty once the set cannot be found */
+    sam_text key; /* follows the chains; empty once the set cannot be found */
     uint32_t page_count, present, users;
-    page *pages[];
+    page *chains[];
 };
 
 static struct {
@@ -97,10 +98,18 @@ static void free_if_unused(sam_page_set *set) {
     sam_process_free(set, set->bytes);
 }
 
+/* The link that leads to a page of the set, or else the NULL that ends its chain. */
+static page **link_to(sam_page_set *set, uint32_t number) {
+    page **link = &set->chains[number / CHAIN];
+    while (*link && (*link)->number != number)
+        link = &(*link)->next;
+    return link;
+}
+
 /* Takes an idle page out of its set. */
 static void evict(page *victim) {
     ring_remove(&victim->idle);
-    victim->set->pages[victim->number] = NULL;
+    *link_to(victim->set, victim->number) = victim->next;
     victim->set->present--;
     free_if_unused(victim->set);
 }
@@ -108,7 +117,7 @@ static void evict(page *victim) {
 static void free_page(page *victim) {
     chunk *owner = victim->chunk;
     evict(victim);
-    victim->next_freed = owner->freed;
+    victim->next = owner->freed;
     owner->freed = victim;
     if (owner->used-- == owner->capacity)
         ring_append(&cache.with_room, &owner->with_room);
@@ -142,7 +151,7 @@ static chunk *add_chunk(size_t bytes) {
 static page *take_from(chunk *owner) {
     page *taken = owner->freed;
     if (taken)
-        owner->freed = taken->next_freed;
+        owner->freed = taken->next;
     else
         taken = &owner->pages[owner->touched++];
     taken->chunk = owner;
@@ -175,16 +184,17 @@ static sam_page_set *find_set(uint64_t hash, sam_text key, uint32_t page_count) 
 }
 
 static sam_page_set *add_set(uint64_t hash, sam_text key, uint32_t page_count) {
-    size_t bytes = sizeof(sam_page_set) + page_count * sizeof(page *) + key.size;
+    size_t chains = page_count / CHAIN + 1;
+    size_t bytes = sizeof(sam_page_set) + chains * sizeof(page *) + key.size;
     sam_page_set *set = sam_process_allocate(bytes, LINE_BYTES);
     if (!set)
         return NULL;
     *set = (sam_page_set){.hash = hash, .bytes = bytes, .page_count = page_count};
-    memset((void *)set->pages, 0, page_count * sizeof(page *));
+    memset((void *)set->chains, 0, chains * sizeof(page *));
     cache.bytes += bytes;
     if (key.size > 0) {
         set->key =
-            (sam_text){memcpy((void *)(set->pages + page_count), key.bytes, key.size), key.size};
+            (sam_text){memcpy((void *)(set->chains + chains), key.bytes, key.size), key.size};
         set->next = cache.buckets[hash % BUCKETS];
         cache.buckets[hash % BUCKETS] = set;
     }
@@ -206,8 +216,8 @@ void sam_page_set_close(sam_page_set *set, bool obsolete) {
     if (obsolete)
         unlist(set);
     for (uint32_t i = 0; set->users == 1 && set->key.size == 0 && set->present > 0; i++)
-        if (set->pages[i])
-            free_page(set->pages[i]);
+        while (set->chains[i])
+            free_page(set->chains[i]);
     set->users--;
     free_if_unused(set);
     sam_process_unlock();
@@ -221,7 +231,7 @@ static const uint64_t *hold(page *held) {
 
 const uint64_t *sam_page_set_hold(sam_page_set *set, uint32_t number) {
     sam_process_lock();
-    const uint64_t *words = hold(set->pages[number]);
+    const uint64_t *words = hold(*link_to(set, number));
     sam_process_unlock();
     return words;
 }
@@ -229,28 +239,35 @@ const uint64_t *sam_page_set_hold(sam_page_set *set, uint32_t number) {
 const uint64_t *sam_page_set_add(sam_page_set *set, uint32_t number, const uint64_t *words) {
     uint64_t allowed = budget();
     sam_process_lock();
-    const uint64_t *held = hold(set->pages[number]);
+    const uint64_t *held = hold(*link_to(set, number));
     page *added = held ? NULL : new_page(allowed);
     if (added) {
         added->set = set;
         added->number = number;
         added->holds = 1;
         held = memcpy(added->words, words, sizeof added->words);
-        set->pages[number] = added;
+        added->next = set->chains[number / CHAIN];
+        set->chains[number / CHAIN] = added;
         set->present++;
     }
     sam_process_unlock();
     return held;
 }
 
-void sam_page_set_release(sam_page_set *set, const uint64_t **held, uint32_t count) {
+static page *page_of(const uint64_t *words) {
+    const page *view = (const void *)((const char *)words - offsetof(page, words));
+    return &view->chunk->pages[view - view->chunk->pages];
+}
+
+void sam_page_set_release(const uint64_t **held, uint32_t count) {
     uint64_t allowed = budget();
     sam_process_lock();
     for (uint32_t i = 0; count > 0; i++) {
         if (!held[i])
             continue;
-        if (--set->pages[i]->holds == 0)
-            ring_append(&cache.idle, &set->pages[i]->idle);
+        page *released = page_of(held[i]);
+        if (--released->holds == 0)
+            ring_append(&cache.idle, &released->idle);
         held[i] = NULL;
         count--;
     }

@@ -33,9 +33,8 @@ const uint64_t *sam_page_set_hold(sam_page_set *set, uint32_t number);
  */
 const uint64_t *sam_page_set_add(sam_page_set *set, uint32_t number, const uint64_t *words);
 
-/* `held` has an entry for each page. Lets go of the `count` that are not NULL, and makes them NULL.
- */
-void sam_page_set_release(sam_page_set *set, const uint64_t **held, uint32_t count);
+/* Lets go of the first `count` entries of `held` that are not NULL, and makes them NULL. */
+void sam_page_set_release(const uint64_t **held, uint32_t count);
 
 /* Frees idle pages until the cache is within its limit and SQLite's heap limit. */
 void sam_shared_trim(void);

@@ -5,6 +5,8 @@
 #include "packed/packed.h"
 
 enum {
+    SMALL_TABLE = 512,   /* pages */
+    MAX_LOOK_UPS = 2048, /* without a table */
     PAGES_AT_A_TIME = 8, /* are accounted for */
     WORKING_PAGES = 512  /* kept while a search runs, however small the cache */
 };
@@ -13,7 +15,7 @@ static void drop_pages(sam_entry *entry) {
     sam_segment *segment = (sam_segment *)entry;
     sam_cache_remove(&segment->table->connection->cache, entry);
     if (segment->held > 0)
-        sam_page_set_release(segment->shared, segment->pages, segment->held);
+        sam_page_set_release(segment->pages ? segment->pages : segment->first_pages, segment->held);
     segment->held = 0;
     sam_dead_drop_marks(segment->table->env, &segment->part.dead);
 }
@@ -42,16 +44,57 @@ static sam_status read_page(sam_segment *segment, uint32_t number, const uint64_
     return *out ? SAM_OK : SAM_NOMEM;
 }
 
+static sam_pages pages_of(sam_segment *segment);
+
+static sam_status make_table(sam_segment *segment) {
+    segment->pages = sam_allocate_zeroed(segment->table->env, (size_t)segment->record.pages,
+                                         sizeof *segment->pages);
+    if (!segment->pages)
+        return SAM_NOMEM;
+    for (uint32_t i = 0; i < segment->held; i++)
+        segment->pages[segment->first_numbers[i]] = segment->first_pages[i];
+    if (segment->part.automaton)
+        sam_packed_set_pages(segment->part.automaton, pages_of(segment));
+    return SAM_OK;
+}
+
+/* After many look-ups it finds nothing, so that fetch_page makes the table. */
+static const uint64_t *find_page(void *owner, uint32_t number) {
+    sam_segment *segment = owner;
+    if (segment->pages)
+        return segment->pages[number];
+    if (++segment->look_ups > MAX_LOOK_UPS)
+        return NULL;
+    for (uint32_t i = segment->held; i-- > 0;)
+        if (segment->first_numbers[i] == number)
+            return segment->first_pages[i];
+    return NULL;
+}
+
 static sam_status fetch_page(void *owner, uint32_t number) {
     sam_segment *segment = owner;
+    if (!segment->pages && (segment->held == SAM_FIRST_PAGES || segment->look_ups >= MAX_LOOK_UPS))
+        SAM_TRY(make_table(segment));
+    if (segment->pages && segment->pages[number])
+        return SAM_OK;
     if (segment->held % PAGES_AT_A_TIME == 0)
         make_room(segment);
     const uint64_t *page = sam_page_set_hold(segment->shared, number);
     if (!page)
         SAM_TRY(read_page(segment, number, &page));
-    segment->pages[number] = page;
+    if (segment->pages) {
+        segment->pages[number] = page;
+    } else {
+        segment->first_numbers[segment->held] = number;
+        segment->first_pages[segment->held] = page;
+    }
     segment->held++;
     return SAM_OK;
+}
+
+static sam_pages pages_of(sam_segment *segment) {
+    return (sam_pages){segment->pages, (uint32_t)segment->record.pages, fetch_page, segment,
+                       find_page};
 }
 
 /* Pages are shared only within one table of one file, and only with a connection that has read
@@ -104,15 +147,11 @@ static void free_segment(sam_segment *segment, bool obsolete) {
 static sam_status open_part(sam_segment *segment) {
     const sam_record *record = &segment->record;
     sam_part *part = &segment->part;
-    if (!segment->pages)
-        segment->pages =
-            sam_allocate_zeroed(part->env, (size_t)record->pages, sizeof *segment->pages);
-    if (!segment->pages)
-        return SAM_NOMEM;
+    if (!segment->pages && record->pages <= SMALL_TABLE)
+        SAM_TRY(make_table(segment));
     if (!segment->shared)
         SAM_TRY(open_shared(segment));
-    sam_pages pages = {segment->pages, (uint32_t)record->pages, fetch_page, segment};
-    SAM_TRY(sam_packed_open(part->env, pages, &part->automaton));
+    SAM_TRY(sam_packed_open(part->env, pages_of(segment), &part->automaton));
     if (part->automaton->value_count != record->value_count)
         return SAM_CORRUPT;
     part->totals = record->totals;

@@ -8,6 +8,8 @@
 #include "host/shared_pages.h"
 #include "index/storage.h"
 
+enum { SAM_FIRST_PAGES = 32 };
+
 typedef struct {
     sam_entry entry;
     sam_table *table;
@@ -16,6 +18,10 @@ typedef struct {
     sam_page_set *shared;
     const uint64_t **pages; /* NULL where one is not held */
     uint32_t held;
+    /* A large segment gets that table only once it is in use. Until then these are its pages. */
+    uint32_t first_numbers[SAM_FIRST_PAGES];
+    const uint64_t *first_pages[SAM_FIRST_PAGES];
+    uint32_t look_ups;
 } sam_segment;
 
 typedef SAM_VECTOR(sam_segment *) sam_segments;

@@ -59,7 +59,7 @@ SAM_SPECIALIZED spot locate(const sam_image *image, const sam_digit_pages *pages
 
 void sam_pages_prefetch(const sam_image *image, const sam_digit_pages *pages, uint32_t index) {
     uint32_t page = pages->page + find_page(span_of(image, pages, index), &index);
-    const uint64_t *words = page < image->source.page_count ? image->source.pages[page] : NULL;
+    const uint64_t *words = sam_image_peek(image, page);
     if (!words)
         return;
     words += pages->word;

@@ -2,12 +2,18 @@
 
 static const uint64_t blank_page[SAM_PAGE_WORDS];
 
+static const uint64_t *entry_of(const sam_pages *source, uint32_t page) {
+    return source->pages ? source->pages[page] : source->entry(source->owner, page);
+}
+
 const uint64_t *sam_image_miss(const sam_image *image, uint32_t page) {
     if (page >= image->source.page_count)
         sam_image_reject(image);
-    if (!*image->fault)
-        *image->fault = image->source.fetch(image->source.owner, page);
-    return *image->fault ? blank_page : image->source.pages[page];
+    const uint64_t *words = *image->fault ? blank_page : entry_of(&image->source, page);
+    if (words)
+        return words;
+    *image->fault = image->source.fetch(image->source.owner, page);
+    return *image->fault ? blank_page : entry_of(&image->source, page);
 }
 
 void sam_image_fields(const sam_image *image, uint32_t base, uint64_t first, uint32_t width,

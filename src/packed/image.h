@@ -22,20 +22,35 @@ typedef struct {
     /* Makes pages[number] point to SAM_PAGE_WORDS words. */
     sam_status (*fetch)(void *owner, uint32_t number);
     void *owner;
+    /* A table for a large image costs more to make than a first search does. So `pages` may be
+     * NULL, and then this is asked for each entry. */
+    const uint64_t *(*entry)(void *owner, uint32_t number);
 } sam_pages;
 
 typedef struct {
     sam_pages source;
     sam_status *fault;
-    bool popcount; /* SAM_CPU_POPCOUNT */
+    bool popcount;       /* SAM_CPU_POPCOUNT */
+    uint32_t table_size; /* the page count, or 0 while there is no table */
 } sam_image;
+
+static inline void sam_image_set_pages(sam_image *image, sam_pages pages) {
+    image->source = pages;
+    image->table_size = pages.pages ? pages.page_count : 0;
+}
+
+/* The page, or NULL unless it is in the table. */
+static inline const uint64_t *sam_image_peek(const sam_image *image, uint32_t page) {
+    return page < image->table_size ? image->source.pages[page] : NULL;
+}
 
 const uint64_t *sam_image_miss(const sam_image *image, uint32_t page);
 
 /* A word of a page. The rest of the page follows it. */
 static inline const uint64_t *sam_image_in(const sam_image *image, uint32_t page, uint32_t word) {
-    if (__builtin_expect(page < image->source.page_count && image->source.pages[page], 1))
-        return image->source.pages[page] + word;
+    const uint64_t *words = sam_image_peek(image, page);
+    if (__builtin_expect(words != NULL, 1))
+        return words + word;
     return sam_image_miss(image, page) + word;
 }
 
@@ -45,8 +60,7 @@ static inline const uint64_t *sam_image_at(const sam_image *image, uint32_t inde
 
 /* Starts to load a word into the processor's cache, if its page is in memory. */
 static inline void sam_image_prefetch(const sam_image *image, uint32_t index) {
-    uint32_t page = index / SAM_PAGE_WORDS;
-    const uint64_t *words = page < image->source.page_count ? image->source.pages[page] : NULL;
+    const uint64_t *words = sam_image_peek(image, index / SAM_PAGE_WORDS);
     if (words) {
         SAM_PREFETCH(words); /* where a chunk's counts are */
         SAM_PREFETCH(words + index % SAM_PAGE_WORDS);

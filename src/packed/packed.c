@@ -190,7 +190,8 @@ static bool read_shape(uint64_t stored, sam_shape *out) {
 
 static sam_status read_header(packed *self, sam_pages pages) {
     sam_automaton *base = &self->base;
-    self->image = (sam_image){pages, &base->fault, base->env->cpu & SAM_CPU_POPCOUNT};
+    self->image = (sam_image){.fault = &base->fault, .popcount = base->env->cpu & SAM_CPU_POPCOUNT};
+    sam_image_set_pages(&self->image, pages);
     const uint64_t *fields = sam_image_at(&self->image, 0);
     SAM_TRY(base->fault);
     uint64_t words = (uint64_t)pages.page_count * SAM_PAGE_WORDS;
@@ -288,6 +289,10 @@ sam_status sam_packed_open(sam_env *env, sam_pages pages, sam_automaton **out) {
 
 sam_status sam_packed_build(sam_env *env, const sam_texts *texts, sam_automaton **out) {
     return create(env, texts, (sam_pages){0}, out);
+}
+
+void sam_packed_set_pages(sam_automaton *automaton, sam_pages pages) {
+    sam_image_set_pages(&((packed *)automaton)->image, pages);
 }
 
 uint32_t sam_packed_format(const sam_automaton *automaton) {

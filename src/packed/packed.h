@@ -13,6 +13,9 @@
 /* Reads only the first page. `pages` must stay valid until the caller destroys the automaton. */
 sam_status sam_packed_open(sam_env *env, sam_pages pages, sam_automaton **out);
 
+/* Gives the same pages again, now with a table. It may be called from their own functions. */
+void sam_packed_set_pages(sam_automaton *automaton, sam_pages pages);
+
 /* Builds one in memory. The caller destroys it. */
 sam_status sam_packed_build(sam_env *env, const sam_texts *texts, sam_automaton **out);
 

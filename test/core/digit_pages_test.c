@@ -61,8 +61,8 @@ static bool write_sequence(sequence *self, mix how) {
     REQUIRE(self->table);
     for (size_t i = 0; i < pages; i++)
         self->table[i] = self->words.items + i * SAM_PAGE_WORDS;
-    self->image = (sam_image){
-        {.pages = self->table, .page_count = pages}, &self->fault, env->cpu & SAM_CPU_POPCOUNT};
+    self->image = (sam_image){.fault = &self->fault, .popcount = env->cpu & SAM_CPU_POPCOUNT};
+    sam_image_set_pages(&self->image, (sam_pages){.pages = self->table, .page_count = pages});
     return sam_digit_pages_at(self->radix, 0, (uint32_t)spans, &self->pages);
 }
 

@@ -12,6 +12,10 @@ static sam_status fetch_page(void *owner, uint32_t number) {
     return SAM_OK;
 }
 
+static const uint64_t *entry_of(void *owner, uint32_t number) {
+    return ((const stored *)owner)->pages[number];
+}
+
 bool open_stored(sam_env *env, const sam_texts *texts, sam_packing packing, stored *self,
                  sam_automaton **out) {
     REQUIRE(!sam_pack(env, texts, packing, &self->image, NULL));
@@ -19,8 +23,8 @@ bool open_stored(sam_env *env, const sam_texts *texts, sam_packing packing, stor
     self->pages = sam_allocate_zeroed(env, count, sizeof *self->pages);
     self->fetched = sam_allocate_zeroed(env, sam_bitmap_words(count), sizeof *self->fetched);
     REQUIRE(self->pages && self->fetched);
-    sam_pages pages = {
-        .pages = self->pages, .page_count = count, .fetch = fetch_page, .owner = self};
+    /* The portable code's turn also does without a table. */
+    sam_pages pages = {env->cpu ? self->pages : NULL, count, fetch_page, self, entry_of};
     return sam_packed_open(env, pages, out) == SAM_OK;
 }
 

@@ -165,6 +165,12 @@ static sam_status fetch(void *owner, uint32_t number) {
     return SAM_OK;
 }
 
+static const uint64_t *entry_of(void *owner, uint32_t number) {
+    const pager *self = owner;
+    insist(number < self->count);
+    return self->pages[number];
+}
+
 /* A stretch of the real text, so that it leads somewhere. */
 static sam_text pick_text(const sam_texts *texts, uint64_t *seed, size_t most) {
     sam_text text = sam_texts_at(texts, random_below(seed, (uint32_t)texts->values.count));
@@ -346,7 +352,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         change_word(&real->image, words, &from);
 
     sam_part part = {.env = &env, .totals = real->texts.totals};
-    sam_pages pages = {(const uint64_t *const *)source.pages, count, fetch, &source};
+    sam_pages pages = {seed >> 62 ? (const uint64_t *const *)source.pages : NULL, count, fetch,
+                       &source, entry_of};
     if (!sam_packed_open(&env, pages, &part.automaton))
         ask_questions(&part, &real->texts, seed);
     sam_part_free(&part);
