@@ -111,17 +111,26 @@ static int connect(sqlite3 *db, void *state, int count, const char *const *argum
     return open_table(state, count, arguments, out, error, true);
 }
 
+/* Held pages are outside SQLite's count, and nothing tells sam when a heap limit is set. So each
+ * statement looks. All go at once, since a few can keep much from being freed. */
+static void keep_heap_limit(sam_connection *connection) {
+    if (sam_shared_passes_heap_limit())
+        sam_cache_shrink(&connection->cache, 0);
+}
+
 static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
-    sam_connection *connection = ((sam_table *)vtab)->connection;
-    sam_offer_match(connection);
-    sam_snapshot_suspect((sam_table *)vtab);
-    /* Nothing tells sam that a heap limit has been set, so each new statement looks. */
-    if (connection->cache.bytes > sam_cache_budget(connection) &&
-        connection->cache.bytes <= connection->cache.limit)
-        sam_cache_shrink(&connection->cache,
-                         0); /* a few held pages can keep much from being freed */
-    sam_shared_trim();
+    sam_table *table = (sam_table *)vtab;
+    sam_offer_match(table->connection);
+    sam_snapshot_suspect(table);
+    keep_heap_limit(table->connection);
     return sam_table_best_index(vtab, info);
+}
+
+static int close_cursor(sqlite3_vtab_cursor *cursor) {
+    sam_connection *connection = ((sam_table *)cursor->pVtab)->connection;
+    int code = sam_cursor_close(cursor);
+    keep_heap_limit(connection);
+    return code;
 }
 
 static int open_cursor(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
@@ -190,7 +199,7 @@ static const struct {
             .xDisconnect = disconnect,
             .xDestroy = destroy,
             .xOpen = open_cursor,
-            .xClose = sam_cursor_close,
+            .xClose = close_cursor,
             .xFilter = sam_cursor_filter,
             .xNext = sam_cursor_next,
             .xEof = sam_cursor_eof,

@@ -1,7 +1,11 @@
 #include "follow/log.h"
 
+#include "base/hash.h"
 #include "base/sort.h"
+#include "follow/catalog.h"
 #include "follow/visibility.h"
+
+#include <string.h>
 
 sam_status sam_log_append(sam_table *table, int64_t id) {
     int64_t entry[] = {id, 0};
@@ -20,13 +24,35 @@ static sam_status find_random(void *context, sqlite3_stmt *row) {
     return *trusted ? SAM_OK : SAM_STOP;
 }
 
-sam_status sam_log_trusts_nonces(sam_table *table, bool *trusted) {
-    *trusted = !table->options.content;
-    if (*trusted)
+static sam_status hash_operand(void *hash, sqlite3_stmt *row) {
+    enum { P4 = 5 };
+    const char *operand;
+    SAM_TRY(sam_column_string(row, P4, &operand));
+    *(uint64_t *)hash = sam_hash(operand, strlen(operand), *(uint64_t *)hash);
+    return SAM_OK;
+}
+
+/* Listing the functions is slow, so it is done again only when they may have changed. Replacing
+ * random() expires every statement, unless the new one takes any number of arguments. That shows in
+ * the code of a call. */
+static sam_status check_random(sam_table *table) {
+    uint64_t key = table->catalog->serial;
+    SAM_TRY(sam_sql_each(table->connection, hash_operand, &key, "EXPLAIN SELECT random()"));
+    if (key == table->random_key)
         return SAM_OK;
-    sam_status status =
-        sam_sql_each(table->connection, find_random, trusted, "PRAGMA function_list");
-    return sam_error_code(table->connection, status) == SQLITE_AUTH ? SAM_OK : status;
+    table->random_key = 0;
+    table->random_is_built_in = false;
+    SAM_TRY(sam_sql_each(table->connection, find_random, &table->random_is_built_in,
+                         "PRAGMA function_list"));
+    table->random_key = key;
+    return SAM_OK;
+}
+
+sam_status sam_log_trusts_nonces(sam_table *table, bool *trusted) {
+    sam_status status = table->options.content ? check_random(table) : SAM_OK;
+    int code = sam_error_code(table->connection, status);
+    *trusted = !table->options.content || (!status && table->random_is_built_in);
+    return code == SQLITE_AUTH || code == SQLITE_ERROR ? SAM_OK : status;
 }
 
 sam_status sam_log_tail(sam_table *table, sam_log_mark *tail) {

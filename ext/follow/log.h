@@ -21,7 +21,7 @@ static inline bool sam_same_mark(sam_log_mark a, sam_log_mark b) {
 sam_status sam_log_append(sam_table *table, int64_t id);
 
 /* Whether the nonces that this connection writes are random. Triggers get theirs from random(),
- * which an application can replace. Finding out takes tens of microseconds. */
+ * which an application can replace. The catalog must be fresh. */
 sam_status sam_log_trusts_nonces(sam_table *table, bool *trusted);
 
 sam_status sam_log_tail(sam_table *table, sam_log_mark *tail);

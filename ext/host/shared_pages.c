@@ -275,7 +275,7 @@ void sam_page_set_release(const uint64_t **held, uint32_t count) {
     sam_process_unlock();
 }
 
-void sam_shared_trim(void) {
+static void trim(void) {
     uint64_t allowed = budget();
     if (cache.bytes <= allowed)
         return;
@@ -284,13 +284,21 @@ void sam_shared_trim(void) {
     sam_process_unlock();
 }
 
+bool sam_shared_passes_heap_limit(void) {
+    int64_t heap = sqlite3_soft_heap_limit64(-1);
+    if (heap <= 0)
+        return false;
+    trim();
+    return cache.bytes > (uint64_t)heap / 2;
+}
+
 uint64_t sam_shared_limit(void) {
     return cache.limit;
 }
 
 void sam_shared_set_limit(uint64_t bytes) {
     cache.limit = bytes;
-    sam_shared_trim();
+    trim();
 }
 
 uint64_t sam_shared_bytes(void) {

@@ -36,8 +36,9 @@ const uint64_t *sam_page_set_add(sam_page_set *set, uint32_t number, const uint6
 /* Lets go of the first `count` entries of `held` that are not NULL, and makes them NULL. */
 void sam_page_set_release(const uint64_t **held, uint32_t count);
 
-/* Frees idle pages until the cache is within its limit and SQLite's heap limit. */
-void sam_shared_trim(void);
+/* Frees idle pages as SQLite's heap limit demands, and tells if the held ones still take over half
+ * of it. */
+bool sam_shared_passes_heap_limit(void);
 
 /* The limit in bytes, which held pages can pass. 0 keeps no idle page. */
 uint64_t sam_shared_limit(void);

@@ -64,6 +64,8 @@ typedef struct {
     sam_snapshot *snapshot;
     sam_lister lister;
     sqlite3_vtab_cursor *idle_cursor;
+    uint64_t random_key; /* what the next was found under; see follow/log.h */
+    bool random_is_built_in;
     /* After a sync at commit has failed, the next waits for another stamp or a log this long: */
     uint64_t failed_stamp;
     int64_t retry_seq;

@@ -102,6 +102,26 @@ static bool gives_way_to_a_heap_limit(void) {
     return shrank && found;
 }
 
+/* Each of them would fit alone. */
+static bool bounds_private_pages_together(void) {
+    sqlite3 *pool[POOL];
+    uint64_t one = 0;
+    for (int i = 0; i < POOL; i++) {
+        pool[i] = open_database(":memory:");
+        REQUIRE(sqlite3_deserialize(pool[i], "main", (unsigned char *)image.bytes,
+                                    (sqlite3_int64)image.size, (sqlite3_int64)image.size,
+                                    SQLITE_DESERIALIZE_READONLY) == SQLITE_OK);
+        REQUIRE(answers(pool[i], "1|", "SELECT sam_rows(sam_table('idx'), 'abc') > 0"));
+        one = one ? one : sam_shared_bytes();
+        sqlite3_soft_heap_limit64(4 * (sqlite3_int64)one);
+    }
+    bool bounded = sam_shared_bytes() <= 2 * one;
+    sqlite3_soft_heap_limit64(0);
+    for (int i = 0; i < POOL; i++)
+        close_database(pool[i]);
+    return bounded;
+}
+
 /* The copy has the same manifest, and so names the same pages, but has none of them. */
 static bool is_refused(sqlite3 *copy) {
     REQUIRE(run(copy, "DELETE FROM idx_data WHERE id > 1"));
@@ -226,6 +246,7 @@ int main(void) {
                  {"a pool", holds_each_page_once},
                  {"the limit", keeps_its_limit},
                  {"a heap limit", gives_way_to_a_heap_limit},
+                 {"a heap limit over several files", bounds_private_pages_together},
                  {"other files", keeps_files_apart},
                  {"private and replaced segments", frees_what_no_one_can_use},
                  {"threads", serves_threads_while_evicting},
