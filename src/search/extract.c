@@ -97,7 +97,10 @@ static sam_status build(sam_extract *extract, const sam_part *part, sam_encoding
         status = sam_packed_build(part->env, &self.texts, &extract->part.automaton);
     sam_release(part->env, self.value.items);
     sam_texts_free(part->env, &self.texts);
-    return status;
+    if (status != SAM_NOMEM)
+        return status;
+    extract->allowed = UINT64_MAX; /* it would only have saved time */
+    return SAM_OK;
 }
 
 sam_status sam_extract_charge(sam_extract *extract, sam_part *part, sam_text text,

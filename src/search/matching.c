@@ -1,6 +1,7 @@
 #include "search/matching.h"
 
 #include "base/bits.h"
+#include "base/hash.h"
 
 /* A state that only dead values have is no state. */
 static sam_status check_live(sam_part *part, sam_state state, bool *found) {
@@ -86,6 +87,16 @@ static sam_status match_by_links(const meeting *self, sam_matches *out) {
     return SAM_OK;
 }
 
+/* What a match became when it could not go on by a symbol. A run such as "-----" meets the same
+ * mismatch at every position. */
+typedef struct {
+    sam_state from, to;
+    uint32_t from_length, to_length;
+    uint32_t symbol;
+} mismatch;
+
+enum { REMEMBERED_MISMATCHES = 128 };
+
 /* Matches without links. Positions count symbols. */
 typedef struct {
     meeting with;
@@ -93,6 +104,7 @@ typedef struct {
     uint32_t earliest;       /* no match from here on starts before this position */
     bool matched;            /* `match` starts there, and has reached the last position */
     sam_matcher match, in_extract;
+    mismatch mismatches[REMEMBERED_MISMATCHES]; /* by a hash; unused while `to_length` is 0 */
 } walker;
 
 /* Finds the longest match up to `end`, unless it is shorter than `wanted`. Most are short, so the
@@ -110,6 +122,30 @@ static sam_status search(walker *self, uint32_t end, uint32_t wanted) {
     }
     self->matched = found_length > 0;
     self->earliest = end - (too_long - 1);
+    return SAM_OK;
+}
+
+/* Takes the match one symbol on to `end`, or else searches for a shorter one. */
+static sam_status go_on(walker *self, uint32_t end, uint32_t wanted) {
+    sam_matcher *match = &self->match;
+    sam_matcher before = *match;
+    uint32_t symbol = sam_decode(self->with.text, &match->at, self->with.encoding);
+    uint64_t hash = sam_hash_mix((uint64_t)before.state.low << 32 | before.length, symbol);
+    mismatch *seen = &self->mismatches[hash % REMEMBERED_MISMATCHES];
+    if (seen->to_length > 0 && sam_same_state(seen->from, before.state) &&
+        seen->from_length == before.length && seen->symbol == symbol) {
+        match->state = seen->to;
+        match->length = seen->to_length;
+        self->earliest = end - seen->to_length;
+        return SAM_OK;
+    }
+    SAM_TRY(try_step(self->with.part, match, symbol, &self->matched));
+    if (self->matched)
+        return SAM_OK;
+    self->earliest++;
+    SAM_TRY(search(self, end, wanted));
+    if (self->matched)
+        *seen = (mismatch){before.state, match->state, before.length, match->length, symbol};
     return SAM_OK;
 }
 
@@ -137,13 +173,8 @@ static sam_status match_at(walker *self, uint32_t position, sam_matches *out) {
         SAM_TRY(ask_extract(self, position + 1, out, &is_long));
     if (is_long)
         return SAM_OK;
-    if (self->matched) {
-        SAM_TRY(try_step(with->part, &self->match,
-                         sam_decode(with->text, &self->match.at, with->encoding), &self->matched));
-        self->earliest += !self->matched;
-    }
-    if (!self->matched)
-        SAM_TRY(search(self, position + 1, SAM_MAX(out->lengths[position] + !out->counts, 1)));
+    uint32_t wanted = SAM_MAX(out->lengths[position] + !out->counts, 1);
+    SAM_TRY(self->matched ? go_on(self, position + 1, wanted) : search(self, position + 1, wanted));
     return self->matched ? record(with->part, &self->match, position, out) : SAM_OK;
 }
 
@@ -211,24 +242,38 @@ static sam_status reach_by_links(const meeting *self, size_t start, size_t end,
     return SAM_OK;
 }
 
-static sam_status locate_in(meeting with, sam_matcher *matcher, size_t start, size_t end,
+/* The stretches of a run are all alike, and comparing is much quicker than walking. */
+static sam_status reach_by_walk(const meeting *self, size_t start, size_t end,
+                                sam_part_locator *own, bool *found) {
+    enum { BYTES_PER_STEP = 256 };
+    const uint8_t *bytes = self->text.bytes;
+    *found = own->walked.at - own->walked_from == end - start &&
+             !memcmp(bytes + own->walked_from, bytes + start, end - start);
+    if (*found)
+        return sam_extract_charge(self->extract, self->part, self->text, self->encoding,
+                                  (end - start) / BYTES_PER_STEP);
+    SAM_TRY(walk(self, start, end, &own->walked, found));
+    own->walked_from = *found ? start : own->walked_from;
+    return SAM_OK;
+}
+
+static sam_status locate_in(meeting with, sam_part_locator *own, size_t start, size_t end,
                             uint32_t length, sam_first_so_far *out) {
     if (out->found && sam_part_name(with.part, 0).id > out->hit.id)
         return SAM_OK;
     if (length >= SAM_LONG_STRETCH && with.extract->part.automaton)
         with.part = &with.extract->part;
-    sam_matcher match = {0};
+    bool linked = with.part->automaton->form->link;
     bool found;
-    if (with.part->automaton->form->link) {
-        SAM_TRY(reach_by_links(&with, start, end, matcher));
-        match = *matcher;
-        found = match.length == length;
+    if (linked) {
+        SAM_TRY(reach_by_links(&with, start, end, &own->matcher));
+        found = own->matcher.length == length;
     } else {
-        SAM_TRY(walk(&with, start, end, &match, &found));
+        SAM_TRY(reach_by_walk(&with, start, end, own, &found));
     }
     if (!found)
         return SAM_OK;
-    sam_probe probe = sam_probe_state(with.part, match.state);
+    sam_probe probe = sam_probe_state(with.part, linked ? own->matcher.state : own->walked.state);
     SAM_TRY(sam_prepare(with.part->automaton));
     return sam_keep_first(&probe, length, out);
 }
@@ -242,7 +287,7 @@ sam_status sam_locate(sam_locator *locator, const sam_corpus *corpus, sam_text t
     for (size_t i = 0; i < corpus->count && !status; i++) {
         sam_part_locator *own = &locator->parts.items[i];
         meeting with = {corpus->parts[i], text, corpus->encoding, &own->extract};
-        status = sam_part_fault(with.part, locate_in(with, &own->matcher, start, end, length, out));
+        status = sam_part_fault(with.part, locate_in(with, own, start, end, length, out));
     }
     if (status)
         sam_locator_free(corpus->env, locator); /* its matchers are nowhere */

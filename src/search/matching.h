@@ -44,6 +44,8 @@ typedef struct {
 typedef struct {
     sam_matcher matcher;
     sam_extract extract;
+    sam_matcher walked; /* the last stretch that a walk found, if there is one */
+    size_t walked_from;
 } sam_part_locator;
 
 /* Finds where stretches first occur, as they are asked about from left to right. It goes on from

@@ -119,9 +119,17 @@ static void free_subject(subject *self) {
     sam_locator_free(self->env, &self->locator);
 }
 
-static bool random_sources(sam_env *env, const void *argument) {
+static bool nothing_is_affordable(void *host, uint64_t size) {
+    (void)host;
+    (void)size;
+    return false;
+}
+
+/* In every fourth round there is no memory for an extract. */
+static bool random_sources(sam_env *host_env, const void *argument) {
     for (uint32_t round = 0; round < 12; round++) {
-        subject self = {.env = env, .seed = round * 8 + env->cpu};
+        sam_env env = *host_env;
+        subject self = {.env = &env, .seed = round * 8 + env.cpu};
         bool right = true;
         for (size_t i = 0; i < PARTS && right; i++) {
             recipe how = {*(const shape *)argument,
@@ -133,8 +141,39 @@ static bool random_sources(sam_env *env, const void *argument) {
                           false};
             right = add_part(&self, i, how, (sam_packing)random_below(&self.seed, 3));
         }
+        if (round % 4 == 3)
+            env.affordable = nothing_is_affordable;
         right =
             right && make_text(&self, 600) && work_out_answers(&self) && agrees(&self, round % 2);
+        free_subject(&self);
+        REQUIRE(right);
+    }
+    return true;
+}
+
+/* Each value is a window of the text, so each position has a long match and a mismatch of its own,
+ * and only an extract helps. */
+static bool sliding_windows(sam_env *env, const void *unused) {
+    enum { SIZE = 260, WINDOW = 100 };
+    (void)unused;
+    for (int round = 0; round < 2; round++) {
+        subject self = {.env = env, .seed = env->cpu};
+        bool right = true;
+        for (size_t i = 0; i < SIZE && right; i++)
+            right = !SAM_PUSH(env, &self.text, (uint8_t)('a' + random_below(&self.seed, 3)));
+        for (size_t i = 0; i + WINDOW < SIZE - 20 && right; i++)
+            right = !sam_texts_add(env, &self.texts[i % 7 ? 0 : 1], (sam_label){.id = (int64_t)i},
+                                   sam_slice(sam_text_of(&self.text), i, i + WINDOW), 0);
+        right = right && !sam_bytes_append(env, &self.text, "abcabd", 6) &&
+                !sam_texts_add(env, &self.texts[2], (sam_label){.id = SIZE},
+                               sam_slice(sam_text_of(&self.text), 0, 70), 0);
+        for (size_t i = 0; i < PARTS && right; i++) {
+            self.parts[i] = (sam_part){.env = env, .totals = self.texts[i].totals};
+            right = open_stored(env, &self.texts[i], SAM_PACK_DEFAULT, &self.pages[i],
+                                &self.parts[i].automaton);
+        }
+        right = right && !sam_part_kill(&self.parts[0], 100) && work_out_answers(&self) &&
+                agrees(&self, round);
         free_subject(&self);
         REQUIRE(right);
     }
@@ -182,6 +221,7 @@ int main(void) {
     tally results = {0};
     for (size_t i = 0; i < SAM_COUNT_OF(shapes); i++)
         run_on_each_cpu(&results, names[i], random_sources, &shapes[i]);
+    run_on_each_cpu(&results, "sliding windows", sliding_windows, NULL);
     run_on_each_cpu(&results, "a periodic text takes linear time", stays_linear, NULL);
     return finish(&results);
 }
