@@ -5,7 +5,7 @@
 #   make format            lay out the C code
 #   make warnings          compile with gcc and clang, warnings as errors
 #   make sanitize          the suites under AddressSanitizer and UndefinedBehaviorSanitizer
-#   make sanitize-threads  the thread test under ThreadSanitizer
+#   make sanitize-threads  the thread tests under ThreadSanitizer
 #   make fuzz              each fuzzer for FUZZ_SECONDS; `make fuzz-NAME` runs one
 #   make test-current      the suites on a current SQLite
 #   make test-aarch64      the core's tests on aarch64, under qemu

@@ -9,10 +9,11 @@ sanitize:
 	$(MAKE) BUILD=$(BUILD)/asan CC=clang CFLAGS='$(SANITIZED)' LDFLAGS=-shared-libasan \
 	  TEST_ENV='sh .ci/under-asan.sh' test
 
+THREAD_TESTS = $(BUILD)/tsan/test/host/threads_test $(BUILD)/tsan/test/host/sharing_test
+
 sanitize-threads:
-	$(MAKE) BUILD=$(BUILD)/tsan CC=clang CFLAGS='-O1 -g -fsanitize=thread' \
-	  $(BUILD)/tsan/test/host/threads_test
-	TSAN_OPTIONS=halt_on_error=1 tclsh test/run.tcl $(BUILD)/tsan/test/host/threads_test
+	$(MAKE) BUILD=$(BUILD)/tsan CC=clang CFLAGS='-O1 -g -fsanitize=thread' $(THREAD_TESTS)
+	TSAN_OPTIONS=halt_on_error=1 tclsh test/run.tcl $(THREAD_TESTS)
 
 fuzzers:
 	@test -n "$(FUZZ_NAMES)"
