@@ -178,17 +178,23 @@ static sam_status match_at(walker *self, uint32_t position, sam_matches *out) {
     return self->matched ? record(with->part, &self->match, position, out) : SAM_OK;
 }
 
-static sam_status match_by_walks(meeting with, sam_u32s *offsets, sam_matches *out) {
+/* `*offsets` is made for the first part that needs it. */
+static sam_status match_by_walks(meeting with, uint32_t **offsets, sam_matches *out) {
     sam_env *env = with.part->env;
-    SAM_TRY(SAM_RESERVE(env, offsets, (size_t)out->size + 1));
-    for (size_t at = 0; offsets->count <= out->size; offsets->count++) {
-        offsets->items[offsets->count] = (uint32_t)at;
-        if (at < with.text.size)
+    if (!*offsets) {
+        *offsets = sam_allocate(env, (size_t)out->size + 1, sizeof **offsets);
+        if (!*offsets)
+            return SAM_NOMEM;
+        size_t at = 0;
+        for (uint32_t position = 0; position < out->size; position++) {
+            (*offsets)[position] = (uint32_t)at;
             sam_decode(with.text, &at, with.encoding);
+        }
+        (*offsets)[out->size] = (uint32_t)at;
     }
     sam_extract extract = {0};
     with.extract = &extract;
-    walker self = {.with = with, .offsets = offsets->items};
+    walker self = {.with = with, .offsets = *offsets};
     sam_status status = SAM_OK;
     for (uint32_t position = 0; position < out->size && !status; position++) {
         status = sam_tick(env, 1);
@@ -199,7 +205,7 @@ static sam_status match_by_walks(meeting with, sam_u32s *offsets, sam_matches *o
     return status;
 }
 
-static sam_status match_part(meeting with, sam_u32s *offsets, sam_matches *out) {
+static sam_status match_part(meeting with, uint32_t **offsets, sam_matches *out) {
     sam_automaton *automaton = with.part->automaton;
     if (out->counts)
         SAM_TRY(sam_prepare(automaton));
@@ -212,12 +218,12 @@ sam_status sam_match(const sam_corpus *corpus, sam_text text, bool with_counts, 
     if (with_counts)
         out->counts = sam_allocate_zeroed(corpus->env, out->size, sizeof *out->counts);
     sam_status status = !out->lengths || (with_counts && !out->counts) ? SAM_NOMEM : SAM_OK;
-    sam_u32s offsets = {0};
+    uint32_t *offsets = NULL;
     for (size_t i = 0; i < corpus->count && !status; i++) {
         meeting with = {corpus->parts[i], text, corpus->encoding, NULL};
         status = sam_part_fault(with.part, match_part(with, &offsets, out));
     }
-    sam_release(corpus->env, offsets.items);
+    sam_release(corpus->env, offsets);
     return status;
 }
 

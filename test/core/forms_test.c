@@ -68,6 +68,7 @@ static bool same_ready_list(pair *self, sam_state twin) {
         for (uint32_t value = twin.low % self->packed->value_count;
              value < self->packed->value_count && count < SAM_BATCH; value += stride)
             values[count++] = value;
+        REQUIRE(count > 0);
         int64_t first = values[0];
         int64_t last = values[count - 1];
         size_t kept = self->packed->form->keep_listed(self->packed, twin, values, count);
