@@ -8,6 +8,7 @@
 
 #include "functions/functions.h"
 #include "host/reload.h"
+#include "host/worker.h"
 #include "module.h"
 #include "sam.h"
 
@@ -68,6 +69,7 @@ int sqlite3_sam_init(sqlite3 *db, char **error, const sqlite3_api_routines *api)
     sam_connection *connection = sam_connection_new(db);
     if (!connection)
         return SQLITE_NOMEM;
+    connection->env.run_halves = sam_worker_run_halves;
     char *message = NULL;
     int code = sam_take_error(connection, register_all(connection), "sam", &message);
     sam_connection_release(connection);

@@ -2,7 +2,7 @@
 
 #include "base/bits.h"
 #include "host/huge_pages.h"
-#include "host/worker.h"
+#include "host/thread.h"
 #include "text/symbol.h"
 
 #include <stdarg.h>
@@ -77,10 +77,10 @@ sam_connection *sam_connection_new(sqlite3 *db) {
     sam_connection *connection = sqlite3_malloc(sizeof *connection);
     if (!connection)
         return NULL;
-    *connection = (sam_connection){.db = db,
-                                   .references = 1,
-                                   .env = {resize, release, affordable, interrupted, connection,
-                                           sam_cpu_features(), 0, sam_worker_run_halves}};
+    *connection = (sam_connection){
+        .db = db,
+        .references = 1,
+        .env = {resize, release, affordable, interrupted, connection, sam_cpu_features(), 0, NULL}};
     connection->runs = (sam_runs){.db = db, .env = &connection->env};
     sam_cache_init(&connection->cache, DEFAULT_CACHE_BYTES);
     return connection;

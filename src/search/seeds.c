@@ -4,13 +4,15 @@
 #include "base/hash.h"
 #include "base/sort.h"
 
-/* To list a row and compare it costs about as much as ROW_STEPS transitions. */
-enum { FIRST_SEED = 24, ROW_STEPS = 32, MAX_REMEMBERED = 1 << 20 };
+/* To fetch a row costs about as much as ROW_STEPS transitions, and to compare it one more for every
+ * few symbols. */
+enum { FIRST_SEED = 24, ROW_STEPS = 32, SYMBOLS_PER_STEP = 16, MAX_REMEMBERED = 1 << 20 };
 
 typedef struct {
     sam_part *part;
     uint32_t *symbols;
     uint32_t size, least;
+    uint64_t row_steps;
     sam_state *listed; /* by hash: states whose rows are already among the values */
     size_t listed_size;
     sam_ids values;
@@ -45,7 +47,8 @@ static uint32_t skip_of(const seeder *self, uint32_t length) {
 }
 
 static double cost_of(const seeder *self, seed some) {
-    return (some.length + (double)some.count * ROW_STEPS) / skip_of(self, some.length);
+    return (some.length + (double)some.count * (double)self->row_steps) /
+           skip_of(self, some.length);
 }
 
 static sam_status choose(const seeder *self, uint32_t end, seed *best) {
@@ -81,6 +84,7 @@ static sam_status seed_part(seeder *self, sam_seeded_rows *out) {
     SAM_TRY(sam_prepare(part->automaton));
     memset(self->listed, 0, self->listed_size * sizeof *self->listed);
     self->values.count = self->distinct = 0;
+    self->row_steps = ROW_STEPS + part->totals.symbols / (part->totals.rows + 1) / SYMBOLS_PER_STEP;
     for (uint32_t end = self->least; end <= self->size && self->distinct < sam_part_size(part);) {
         seed best;
         SAM_TRY(choose(self, end, &best));
