@@ -318,7 +318,7 @@ static size_t list_budget(const packer *self) {
         return self->sections[SAM_SECTION_DIGITS].count / 9 + values * 7 / 16 + wide_bytes / 40;
     bool compact = self->packing == SAM_PACK_COMPACT;
     size_t least = compact ? prefixes / 1024 : prefixes / 64;
-    size_t most = compact ? prefixes / 56 : prefixes / 22 + values / 8;
+    size_t most = compact ? prefixes / 56 : prefixes / 22 + values / 8 + wide_bytes / 32;
     size_t left = compact ? words_left(self, wide ? 76 : 94) : words_left(self, wide ? 134 : 245);
     return SAM_MAX(least, SAM_MIN(left, most));
 }
