@@ -9,7 +9,7 @@ enum { SMALL_MERGE = 1 << 18, SMALL_GROWTH = 3, GROWTH = 8 };
 
 /* A commit packs at most the first, which takes under a tenth of a second; or, so that segments
  * cannot pile up without end, one part in so many of those that are under half full. */
-enum { BRIEF_MERGE = 1 << 20, BACKLOG_PARTS = 16 };
+enum { BRIEF_MERGE = 750000, BACKLOG_PARTS = 16 };
 
 typedef struct {
     int64_t live;
