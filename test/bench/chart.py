@@ -19,6 +19,7 @@ MARKS = [
     ("#2f81f7", "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0"),
     ("#e16f24", "M-4-4h8v8h-8z"),
     ("#2da44e", "M0-5l5 9h-10z"),
+    ("#c69026", "M0 5l5-9h-10z"),
     ("#bf5fd1", "M0-5.5l5.5 5.5l-5.5 5.5l-5.5-5.5z"),
 ]
 
@@ -60,7 +61,7 @@ def elements(corpora: list[str], rows: list[list[Any]]) -> Iterator[str]:
         for series, cell in enumerate(cells):
             if cell:
                 # Staggered, so that equal ratios do not hide each other.
-                yield mark(place(math.log10(cell["value"])), middle + 4 * series - 6, series)
+                yield mark(place(math.log10(cell["value"])), middle + 4 * series - 8, series)
 
 
 def drawing(summary: dict[str, Any]) -> str:

@@ -71,6 +71,21 @@ def genome_stretches(folder: Path) -> Iterator[str]:
     yield from re.findall(".{1,1000}", sequence.replace("\n", ""))
 
 
+def current_package(folder: Path, name: str) -> list[str]:
+    """The package with a version in its name that `name` stands for."""
+    depends = output_of(["apt-cache", "depends", name], folder)
+    return re.findall(r"Depends: (\S*\d\S*)", depends)
+
+
+def go_files(folder: Path) -> Iterator[str]:
+    with unpacked(folder, *current_package(folder, "golang-src")) as share:
+        (source,) = share.glob("go-*/src")
+        for path in sorted(source.rglob("*.go")):
+            parts = path.relative_to(source).parts
+            if path.is_file() and "cmd" not in parts and "testdata" not in parts:
+                yield path.read_text("utf-8", "replace")
+
+
 def text_files(tarball: Path) -> Iterator[str]:
     with tarfile.open(tarball, "r|xz") as archive:
         for member in archive:
@@ -94,8 +109,7 @@ def up_to(size: int, rows: Iterable[str]) -> Iterator[str]:
 
 
 def kernel_files(folder: Path) -> Iterator[str]:
-    depends = output_of(["apt-cache", "depends", "linux-source"], folder)
-    with unpacked(folder, *re.findall(r"Depends: (linux-source-\S+)", depends)) as share:
+    with unpacked(folder, *current_package(folder, "linux-source")) as share:
         yield from up_to(LINUX_BYTES, text_files(next(share.parent.glob("src/linux-source*.xz"))))
 
 
@@ -113,6 +127,7 @@ READERS: dict[str, Callable[[Path], Iterator[str]]] = {
     "cjk": manual_paragraphs,
     "words": word_list,
     "dna": genome_stretches,
+    "code": go_files,
     "linux": kernel_files,
     "linux-tenth": kernel_sample,
 }

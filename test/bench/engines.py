@@ -3,10 +3,11 @@ import json
 import sqlite3
 from collections.abc import Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from measure import Timing, clock, median_of_three, require
+from measure import Timing, clock, in_new_process, median_of_three, require, resident_peak
 
 Answers = Timing[list[Any]]
 
@@ -23,6 +24,29 @@ def connect(path: Path | str, library: Path | None) -> sqlite3.Connection:
         db.enable_load_extension(True)
         db.load_extension(str(library))
     return db
+
+
+class Visit(NamedTuple):
+    seconds: float
+    answers: list[Any]
+    resident: int  # how far the process's peak memory rose
+
+
+def visit(path: Path, library: Path | None, setup: str, sql: str,
+          terms: list[list[str]]) -> Visit:
+    """Opens a connection for each list of terms, and asks about them. All stay open to the end."""
+    pool: list[sqlite3.Connection] = []
+
+    def ask(own: list[str]) -> list[Any]:
+        pool.append(connect(path, library))
+        pool[-1].executescript(setup)
+        return [pool[-1].execute(sql, (term,)).fetchone()[0] for term in own]
+
+    before = resident_peak()
+    seconds, answers = clock(lambda: [answer for own in terms for answer in ask(own)])
+    for db in pool:
+        db.close()
+    return Visit(seconds, answers, resident_peak() - before)
 
 
 class Engine:
@@ -73,17 +97,33 @@ class Engine:
         seconds, rows = median_of_three(lambda: clock(lambda: self.db.execute(sql).fetchall()))
         return Timing(seconds / len(terms), [answer for (answer,) in rows])
 
+    def asking(self, question: str) -> str:
+        return f"SELECT ({question.format(matches=self.matches)}) FROM (SELECT ? AS term)"
+
     def cold(self, question: str, patterns: Sequence[str]) -> Answers:
         """Time per pattern to open a connection, load what it needs, ask and close."""
         terms = [self.term(pattern) for pattern in patterns[:self.most_patterns]]
-        sql = f"SELECT ({question.format(matches=self.matches)}) FROM (SELECT ? AS term)"
+        sql = self.asking(question)
 
-        def visit(term: str) -> Any:
+        def request(term: str) -> Any:
             with closing(connect(self.path, self.library)) as db:
                 return db.execute(sql, (term,)).fetchone()[0]
 
-        seconds, answers = median_of_three(lambda: clock(lambda: list(map(visit, terms))))
+        seconds, answers = median_of_three(lambda: clock(lambda: list(map(request, terms))))
         return Timing(seconds / len(terms), answers)
+
+    def apart(self, question: str, patterns: Sequence[str], connections: int = 1,
+              setup: str = "") -> Visit:
+        """In a new process, so many connections each ask about all the patterns."""
+        terms = [[self.term(pattern) for pattern in patterns]] * connections
+        work = partial(visit, self.path, self.library, setup, self.asking(question), terms)
+        return in_new_process(work)[0]
+
+    def first_in_process(self, question: str, patterns: Sequence[str]) -> Answers:
+        """Time per pattern from opening a process's first connection to its answer."""
+        visits = [self.apart(question, [pattern]) for pattern in patterns[:self.most_patterns]]
+        return Timing(sum(each.seconds for each in visits) / len(visits),
+                      [each.answers[0] for each in visits])
 
     def discard(self) -> None:
         self.db.close()
@@ -96,6 +136,11 @@ class Sam(Engine):
 
     def info(self, key: str) -> int:
         return int(json.loads(self.value("SELECT sam_info(sam_table('idx'))"))[key])
+
+
+class Compact(Sam):
+    name = "compact"
+    schema = "CREATE VIRTUAL TABLE idx USING sam(body, content=docs, autosync=1, compact=1)"
 
 
 class Fts5(Engine):
@@ -138,3 +183,8 @@ def race_warm(engines: Sequence[Engine], question: str, patterns: list[str]) -> 
 
 def race_cold(engines: Sequence[Engine], question: str, patterns: list[str]) -> dict[str, float]:
     return agreed(question, {engine.name: engine.cold(question, patterns) for engine in engines})
+
+
+def race_apart(engines: Sequence[Engine], question: str, patterns: list[str]) -> dict[str, float]:
+    return agreed(question, {engine.name: engine.first_in_process(question, patterns)
+                             for engine in engines})

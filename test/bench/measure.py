@@ -53,11 +53,14 @@ class HeapGauge:
         return highest - self.base
 
 
-def with_resident_peak(work: Callable[[], Result]) -> tuple[Result, int]:
-    answer = work()
-    # Unlike getrusage, VmHWM does not inherit the parent's peak.
+def resident_peak() -> int:
+    """Unlike getrusage, VmHWM does not inherit the parent's peak."""
     (kibibytes,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    return answer, int(kibibytes) * 1024
+    return int(kibibytes) * 1024
+
+
+def with_resident_peak(work: Callable[[], Result]) -> tuple[Result, int]:
+    return work(), resident_peak()
 
 
 def in_new_process(work: Callable[[], Result]) -> tuple[Result, int]:

@@ -83,7 +83,7 @@ SHAPES = [
 ]
 
 
-def draw_words(setting: Setting, engine: Engine) -> list[dict[str, str]]:
+def draw_words(setting: Setting, engine: Engine, draws: int = DRAWS) -> list[dict[str, str]]:
     rows = [body for (body,) in engine.db.execute("SELECT body FROM docs")]
     holding = Counter(word for row in rows for word in set(re.findall(r"\b[a-z]{4,}\b", row)))
     ranked = sorted(holding, key=lambda word: (-holding[word], word))
@@ -92,7 +92,7 @@ def draw_words(setting: Setting, engine: Engine) -> list[dict[str, str]]:
     generator = setting.generator()
     return [{"common": generator.choice(["the", "and", "ing"]),
              **dict(zip(["usual", "usual2"], generator.sample(usual, 2))),
-             **dict(zip(["rare", "rare2"], generator.sample(rare, 2)))} for _ in range(DRAWS)]
+             **dict(zip(["rare", "rare2"], generator.sample(rare, 2)))} for _ in range(draws)]
 
 
 def ask(engine: Engine, sql: str, words: list[dict[str, str]]) -> Timing[list[object]]:

@@ -11,6 +11,7 @@ from pathlib import Path
 import analysis
 import churn
 import folding
+import footprint
 import functions
 import grep
 import machine
@@ -23,6 +24,7 @@ from setting import Setting
 SECTIONS: dict[str, Callable[[Setting], Iterator[report.Table]]] = {
     "search": search.run,
     "queries": queries.run,
+    "footprint": footprint.run,
     "folding": folding.run,
     "grep": grep.run,
     "functions": functions.run,

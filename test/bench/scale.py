@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import corpora
 import patterns
-from engines import EVERY_ROW, ROW_COUNT, Engine, Fts5, Sam, Scan, connect, race_cold, race_warm
-from measure import HeapGauge, in_new_process, require
+from engines import (EVERY_ROW, ROW_COUNT, Engine, Fts5, Sam, Scan, race_apart, race_cold,
+                     race_warm)
+from measure import in_new_process, require
 from report import Cell, Table, duration, memory, quotient, ratio
 from setting import Setting
 
@@ -104,10 +105,10 @@ class Trial:
             ["Corpus", "Connection", "Scan", "FTS5", "sam", "Ratio"])
         self.cache = Table(
             "Memory during queries",
-            "The rise of `sqlite3_memory_highwater` while a new connection counts the rows for "
-            f"{setting.scaled(CACHE_PATTERNS):,} patterns of 16 characters. It includes SQLite's "
-            "own page cache of 2 MB.",
-            ["Corpus", "`cache_bytes`", "Peak memory", "Of `cache_bytes`"])
+            "The rise in resident memory while a new process counts the rows for "
+            f"{setting.scaled(CACHE_PATTERNS):,} patterns of 16 characters, with `cache_bytes` and "
+            "`shared_cache_bytes` at the limit. It includes SQLite's own page cache of 2 MB.",
+            ["Corpus", "Limit", "Peak memory", "Of the limit"])
 
     def add_build(self, name: str, engine: Engine, build: Build, *rest: Cell) -> None:
         text = engine.text_bytes()
@@ -127,7 +128,8 @@ class Trial:
     def query(self, name: str, indexes: list[Engine], drawn: list[str]) -> None:
         scan = Scan(indexes[0].path)
         scan.most_patterns = 2
-        for connection, race in (("warm", race_warm), ("new", race_cold)):
+        for connection, race in (("warm", race_warm), ("new", race_cold),
+                                 ("new process", race_apart)):
             seconds = race([scan, *indexes], EVERY_ROW, drawn)
             cells: list[Cell] = [duration(seconds[kind.name]) if kind.name in seconds else ""
                                  for kind in (Scan, Fts5, Sam)]
@@ -138,16 +140,13 @@ class Trial:
     def fill_cache(self, name: str, sam: Sam) -> None:
         count = self.setting.scaled(CACHE_PATTERNS)
         drawn = patterns.draw(sam.path, self.setting.generator(), 16, count)
-        sql = ROW_COUNT.format(matches="idx(?)")
         default = sam.value("SELECT sam_config('cache_bytes')")
         for limit in (default, default // 8):
-            with closing(connect(sam.path, sam.library)) as db:
-                db.execute("SELECT sam_config('cache_bytes', ?)", (limit,)).fetchall()
-                gauge = HeapGauge()
-                for pattern in drawn:
-                    require(db.execute(sql, (pattern,)).fetchone()[0] > 0, f"rows of {pattern!r}")
-                self.cache.add(name, memory(limit), memory(gauge.peak()),
-                               ratio(gauge.peak(), limit))
+            setup = (f"SELECT sam_config('cache_bytes', {limit}), "
+                     f"sam_config('shared_cache_bytes', {limit})")
+            _, counts, resident = sam.apart(ROW_COUNT, drawn, setup=setup)
+            require(all(counts), "a pattern from the text has no rows")
+            self.cache.add(name, memory(limit), memory(resident), ratio(resident, limit))
 
     def source_files(self, name: str) -> None:
         sam = self.index(name, self.setting.copy(self.setting.corpus(name), "sam"))

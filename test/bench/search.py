@@ -1,4 +1,4 @@
-"""The sam table beside FTS5 trigram and a scan, on four kinds of text."""
+"""The sam table beside FTS5 trigram and a scan, on five kinds of text."""
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from setting import Setting
 CORPORA = {
     "english": "Paragraphs of the GCIDE dictionary",
     "cjk": "Paragraphs of Chinese and Japanese manual pages",
+    "code": "The Go standard library, one file to a row",
     "words": "An English word list, one word to a row",
     "dna": "The E. coli genome, 1,000 bases to a row",
 }
