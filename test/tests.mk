@@ -4,9 +4,9 @@ TEST_CFLAGS = -std=c11 $(THREADS) $(UTF8PROC_CFLAGS) $(PCRE2_CFLAGS) $(PLATFORM_
   -Iext -Itest -Wall -Wextra
 link_test = $(CC) $(TEST_CFLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) $(filter-out %.h,$^)
 
-# A program is NAME_test.c or NAME_fuzzer.c, with every other .c file in its folder.
-support = $(filter-out %_test.c %_fuzzer.c,$(wildcard test/$(1)/*.c)) \
-  $(wildcard test/*.h test/$(1)/*.h)
+# A program is NAME_test.c or NAME_fuzzer.c, with every other .c file in and below its folder.
+support = $(filter-out %_test.c %_fuzzer.c,$(wildcard test/$(1)/*.[ch] test/$(1)/*/*.[ch])) \
+  $(wildcard test/*.h)
 programs = $(patsubst %.c,$(BUILD)/%,$(wildcard $(1)))
 CORE_TESTS = $(call programs,test/core/*_test.c)
 HOST_TESTS = $(call programs,test/host/*_test.c)

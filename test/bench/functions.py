@@ -1,4 +1,4 @@
-"""The cost of each SQL function as its input grows, and three of them beside a yardstick."""
+"""The cost of each SQL function as its input grows, and two of them beside a yardstick."""
 import json
 import sqlite3
 import subprocess
@@ -11,8 +11,8 @@ import corpora
 from calls import CALLS, PARTS, Call, Inputs
 from engines import EVERY_ROW, Sam, Scan, connect
 from measure import HeapGauge, Timing, clock, median_of_three, require
-from patterns import draw, occurrences
-from report import Cell, Table, duration, memory, quotient, ratio
+from patterns import draw
+from report import Cell, Table, duration, memory, ratio
 from setting import Setting
 
 SIZES = (1_000_000, 10_000_000)
@@ -144,27 +144,6 @@ def overlaps(setting: Setting, sam: Sam, rows: list[str]) -> Table:
     return table
 
 
-def repeats(sam: Sam, rows: list[str], build_seconds: float) -> Table:
-    text = "\n".join(rows).lower()
-    table = Table(
-        "Repeats in a table",
-        "The top ten `sam_repeats` of the english index by length × count, on a new connection. "
-        f"Building the index takes {duration(build_seconds)}.",
-        ["`min_length`", "Time", "Of the build", "Memory", "Bytes per character"])
-    sql = """SELECT substring, count FROM sam_repeats(sam_table('idx'), ?)
-             ORDER BY length * count DESC LIMIT 10"""
-    for shortest in (1, 20):
-        with closing(connect(sam.path, sam.library)) as db:
-            gauge = HeapGauge()
-            seconds, top = clock(lambda: db.execute(sql, (shortest,)).fetchall())
-            peak = gauge.peak()
-        require(len(top) == 10 and all(occurrences(text, substring.lower()) == count
-                                       for substring, count in top), "sam_repeats")
-        table.add(shortest, duration(seconds), ratio(seconds, build_seconds), memory(peak),
-                  quotient(peak, sum(map(len, rows))))
-    return table
-
-
 def run(setting: Setting) -> Iterator[Table]:
     corpus = setting.corpus("english")
     rows = list(corpora.read(corpus))
@@ -172,7 +151,6 @@ def run(setting: Setting) -> Iterator[Table]:
     yield growth(setting, english)
     yield beside_textbook(setting, english)
     sam = Sam(setting.copy(corpus, "functions"), setting.library)
-    build_seconds = sam.build().seconds
+    sam.build()
     yield overlaps(setting, sam, rows)
-    yield repeats(sam, rows, build_seconds)
     sam.discard()

@@ -3,6 +3,7 @@
  * The first byte picks the folding, and the next two a literal within the text. In the rest, bytes
  * from 0x80 stand for awkward characters, and 0xFF lets the next byte through as it is. */
 #include "base/bits.h"
+#include "easy_host.h"
 #include "text/fold.h"
 #include "text/ruler.h"
 
@@ -22,11 +23,6 @@ static const uint32_t awkward[] = {
     0x30AB,  0x30F7, 0x3131, 0x3133, 0x314F, 0x3164, 0x320E, 0x3300, 0x4E2D,  0xAC00,  0xAC01,
     0xF900,  0xFB01, 0xFB2C, 0xFDFA, 0xFE0F, 0xFE77, 0xFF76, 0xFF9E, 0x110A5, 0x110BA, 0x1D15E,
     0x1D165, 0xE0100};
-
-static bool never(void *host) {
-    (void)host;
-    return false;
-}
 
 #define INSIST(holds) ((holds) ? (void)0 : fail(__LINE__))
 

@@ -4,6 +4,7 @@
  * An input is a byte of options, a pattern, and rows, each ended by 0xFF. Bytes from 0x80 to 0xF7
  * stand for whole words, so that no dictionary or corpus is needed. */
 #include "base/bits.h"
+#include "easy_host.h"
 #include "packed/packed.h"
 #include "regexp/narrow.h"
 #include "regexp/regexp.h"
@@ -34,17 +35,6 @@ static void insist(bool holds, const char *what) {
         return;
     (void)fprintf(stderr, "not true: %s\n", what);
     abort();
-}
-
-static bool affordable(void *host, uint64_t size) {
-    (void)host;
-    (void)size;
-    return true;
-}
-
-static bool never(void *host) {
-    (void)host;
-    return false;
 }
 
 /* Gives up on an input as soon as it is slow. */
@@ -184,7 +174,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     trial self = {.folding = foldings[bytes[0] >> 1 & 3] | (bytes[0] & 1 ? SAM_FOLD_CASE : 0U)};
     self.env = (sam_env){.resize = realloc,
                          .release = free,
-                         .affordable = affordable,
+                         .affordable = always,
                          .interrupted = interrupted,
                          .host = &self.impatient};
     size_t at = 1;

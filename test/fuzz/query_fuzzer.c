@@ -3,6 +3,7 @@
  *
  * Bytes from 0x80 to 0x9F stand for whole words, so that no dictionary or corpus is needed. */
 #include "base/bits.h"
+#include "easy_host.h"
 #include "packed/packed.h"
 #include "query/pattern.h"
 #include "query/score.h"
@@ -31,17 +32,6 @@ static const unsigned foldings[FOLDINGS] = {0, SAM_FOLD_CASE,
 static void insist(bool holds) {
     if (!holds)
         abort();
-}
-
-static bool always(void *host, uint64_t size) {
-    (void)host;
-    (void)size;
-    return true;
-}
-
-static bool never(void *host) {
-    (void)host;
-    return false;
 }
 
 static sam_env env = {

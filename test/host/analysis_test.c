@@ -1,7 +1,7 @@
 /* Long analyses draw the progress bar, obey the application's progress handler, and stay within
  * their memory. */
 #define _POSIX_C_SOURCE 200809L /* dup */
-#include "database.h"
+#include "support/database.h"
 
 #include <fcntl.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Every stored word is checked: changing one bit of any gives SQLITE_CORRUPT_VTAB. Tcl cannot see
  * that code, so sql/damage.test has only the rest. */
-#include "scenes.h"
+#include "support/scenes.h"
 
 #include <stdlib.h>
 

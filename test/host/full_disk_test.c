@@ -1,5 +1,5 @@
 /* A full disk fails the statement and harms nothing. */
-#include "scenes.h"
+#include "support/scenes.h"
 
 enum { MOMENTS = 12, THREADED_MOMENTS = 3 };
 

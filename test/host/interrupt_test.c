@@ -1,5 +1,5 @@
 /* sqlite3_interrupt stops long work, and harms nothing wherever it comes. */
-#include "scenes.h"
+#include "support/scenes.h"
 
 enum { WRITE_MOMENTS = 20, THREADED_MOMENTS = 5, QUERY_MOMENTS = 8 };
 

@@ -3,8 +3,8 @@
  *
  * A kill can leave only what had been written by then, so the moments are the writer's writes. */
 #define _POSIX_C_SOURCE 200809L /* fork */
-#include "fault.h"
-#include "oracle.h"
+#include "support/fault.h"
+#include "support/oracle.h"
 
 #include <signal.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* Loading leaves the database, and the application's functions, alone. */
-#include "database.h"
+#include "support/database.h"
 
 #define NOTES                                                                                      \
     "CREATE TABLE notes(id INTEGER PRIMARY KEY, body);"                                            \

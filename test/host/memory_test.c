@@ -1,6 +1,6 @@
 /* Running out of memory is an error like any other, and SQLite's heap limit holds. */
-#include "oracle.h"
-#include "scenes.h"
+#include "support/oracle.h"
+#include "support/scenes.h"
 
 enum { WRITE_MOMENTS = 40, THREADED_MOMENTS = 4, QUERY_MOMENTS = 25, HEAP_LIMIT = 6 << 20 };
 

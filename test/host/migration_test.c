@@ -1,7 +1,7 @@
 /* A database in format 1 stays whole wherever its change to format 2 stops, and the next try
  * completes it. */
 #define _POSIX_C_SOURCE 200809L /* fork */
-#include "fault.h"
+#include "support/fault.h"
 
 #include <signal.h>
 #include <stdlib.h>

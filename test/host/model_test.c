@@ -1,7 +1,7 @@
 /* Runs the same random statements on a sam table and on a plain table in another database, and
  * compares their results and the index's answers. SAM_MODEL_OPERATIONS is the number of operations
  * over all the setups, and SAM_MODEL_SEED picks them. */
-#include "oracle.h"
+#include "support/oracle.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Typos and regular expressions when memory runs out, and when an interrupt comes. */
-#include "scenes.h"
+#include "support/scenes.h"
 
 enum { MOMENTS = 60 };
 

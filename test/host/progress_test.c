@@ -1,6 +1,6 @@
 /* The progress bar is drawn on stderr, during long builds, and only when it is on. */
 #define _POSIX_C_SOURCE 200809L /* dup */
-#include "database.h"
+#include "support/database.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* The cache of pages that connections share. Meant also for ThreadSanitizer. */
 #define _POSIX_C_SOURCE 200809L /* fork */
 #include "host/shared_pages.h"
-#include "oracle.h"
+#include "support/oracle.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

@@ -1,7 +1,7 @@
 /* Worker threads, and connections on threads of their own. Meant also for ThreadSanitizer. */
 #define _POSIX_C_SOURCE 200809L /* fork */
-#include "oracle.h"
-#include "scenes.h"
+#include "support/oracle.h"
+#include "support/scenes.h"
 
 #include <pthread.h>
 #include <stdlib.h>

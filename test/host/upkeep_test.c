@@ -1,6 +1,6 @@
 /* Upkeep gives way to the user's writes under a heap limit, and scanning is logged once. */
-#include "oracle.h"
-#include "scenes.h"
+#include "support/oracle.h"
+#include "support/scenes.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* A host that is too old is refused. The two functions here take the place of SQLite's own. */
-#include "database.h"
+#include "support/database.h"
 
 #include <string.h>
 
