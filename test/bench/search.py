@@ -85,7 +85,7 @@ class Contest:
     def counting(self) -> Iterator[Line]:
         drawn = self.draw(8, 200)
         counted = self.sam.warm(OCCURRENCES, drawn)
-        text = "\n".join(self.rows).lower()
+        text = "\0".join(self.rows).lower()  # no pattern has a NUL, so none spans two rows
         for pattern, count in islice(zip(drawn, counted.answer), 20):
             require(count == patterns.occurrences(text, pattern.lower()), f"count of {pattern!r}")
         peer = self.fts5.warm(ROW_COUNT, drawn)
