@@ -7,14 +7,33 @@
 #include <sys/mman.h>
 #endif
 
-unsigned sam_cpu_features(void) {
 #if defined(__x86_64__) && defined(__GNUC__)
-    return SAM_CPU_SSE2 | (__builtin_cpu_supports("popcnt") ? SAM_CPU_POPCOUNT : 0U) |
-           (__builtin_cpu_supports("avx2") ? SAM_CPU_AVX2 : 0U);
-#else
-    return 0;
-#endif
+#include <cpuid.h>
+
+/* AVX is usable only if the system saves the wide registers when it switches threads. */
+static bool system_saves_avx(void) {
+    enum { SSE_AND_AVX_STATE = 6 };
+    unsigned low, high;
+    __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+    return (low & SSE_AND_AVX_STATE) == SSE_AND_AVX_STATE;
 }
+
+/* Not __builtin_cpu_supports: it needs a runtime library that some compilers, such as zig's, lack.
+ */
+unsigned sam_cpu_features(void) {
+    unsigned a, b, c, d;
+    __cpuid(1, a, b, c, d);
+    unsigned features = SAM_CPU_SSE2 | (c & bit_POPCNT ? SAM_CPU_POPCOUNT : 0U);
+    if (c & bit_OSXSAVE && system_saves_avx() && __get_cpuid_count(7, 0, &a, &b, &c, &d) &&
+        b & bit_AVX2)
+        features |= SAM_CPU_AVX2;
+    return features;
+}
+#else
+unsigned sam_cpu_features(void) {
+    return 0;
+}
+#endif
 
 /* Builds touch large arrays at random, and with small pages most of those touches miss the TLB. */
 static void prefer_huge_pages(void *block, size_t size) {
