@@ -10,7 +10,7 @@
 
 #include <sqlite3.h>
 
-#define SAM_VERSION "1.0.0"
+#define SAM_VERSION "1.1.0"
 
 #ifndef SAM_API
 #define SAM_API
