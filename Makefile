@@ -35,7 +35,8 @@ endif
 
 # The same for PCRE2, from an unpacked release.
 ifdef PCRE2_SOURCE
-  PCRE2_UNUSED = dftables fuzzsupport jit_match jit_misc jit_test printint ucptables
+  PCRE2_UNUSED = convert dfa_match dftables fuzzsupport jit_match jit_misc jit_test printint \
+    serialize substitute ucptables
   PCRE2_NAMES = chartables $(filter-out chartables $(PCRE2_UNUSED), \
     $(patsubst pcre2_%.c,%,$(notdir $(wildcard $(PCRE2_SOURCE)/src/pcre2_*.c))))
   PCRE2_OBJECTS = $(PCRE2_NAMES:%=$(BUILD)/pcre2/%.o)
@@ -110,6 +111,7 @@ $(ARCHIVE): $(CORE_OBJECTS) $(STATIC_OBJECTS)
 	$(call hide_internals,$(BUILD)/static/sam.o)
 	$(call tool,ar) rcs $@ $(BUILD)/static/sam.o
 
+include .ci/tools.mk
 include ext/packages/packages.mk test/tests.mk
 -include .ci/checks.mk
 -include $(CORE_OBJECTS:.o=.d) $(EXT_OBJECTS:.o=.d) $(STATIC_OBJECTS:.o=.d)

@@ -19,7 +19,7 @@ CHECK_PACKAGES = clang clang-format clang-tidy libclang-rt-dev llvm mypy flake8 
 setup-checks:
 	@sh ext/packages/prerequisites.sh $(CHECK_PACKAGES)
 
-include .ci/tools.mk .ci/lint.mk .ci/sanitize.mk
+include .ci/lint.mk .ci/sanitize.mk
 
 # clang gets a current SQLite's headers, which switch on the code for newer hosts.
 warnings: $(CURRENT_HEADERS)
