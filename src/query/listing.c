@@ -115,7 +115,7 @@ sam_status sam_listing_look_up(sam_listing *listing, const sam_query *query, sam
 }
 
 /* What it would cost to test so many rows on their text. */
-static uint64_t reading_cost(const sam_listing *self, size_t rows) {
+static uint64_t reading_cost(const sam_listing *self, uint64_t rows) {
     uint64_t each = sam_row_cost(&self->part->totals);
     return rows * (sam_query_reads_part(self->query, self->part) ? each / 8 : each);
 }
