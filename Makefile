@@ -35,9 +35,9 @@ ifdef UTF8PROC_SOURCE
 endif
 
 # The same for PCRE2, from an unpacked release.
+PCRE2_UNUSED = convert dfa_match dftables fuzzsupport jit_match jit_misc jit_test printint \
+  serialize substitute ucptables
 ifdef PCRE2_SOURCE
-  PCRE2_UNUSED = convert dfa_match dftables fuzzsupport jit_match jit_misc jit_test printint \
-    serialize substitute ucptables
   PCRE2_NAMES = chartables $(filter-out chartables $(PCRE2_UNUSED), \
     $(patsubst pcre2_%.c,%,$(notdir $(wildcard $(PCRE2_SOURCE)/src/pcre2_*.c))))
   PCRE2_OBJECTS = $(PCRE2_NAMES:%=$(BUILD)/pcre2/%.o)

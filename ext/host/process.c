@@ -70,7 +70,8 @@ void sam_process_unlock(void) {
 
 static void start(void) {
     (void)pthread_atfork(take_lock, sam_process_unlock, sam_process_unlock);
-#ifdef __APPLE__ /* elsewhere the linker's -z nodelete does it */
+/* Elsewhere the Makefile's -z nodelete does it. */
+#if defined(__APPLE__) || (defined(SAM_AMALGAMATION) && !defined(SQLITE_CORE))
     Dl_info library;
     if (dladdr(&once, &library))
         (void)dlopen(library.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);

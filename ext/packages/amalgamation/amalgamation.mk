@@ -7,8 +7,6 @@ AMALGAMATED = $(sort $(CORE_SOURCES) $(EXT_SOURCES))
 UTF8PROC_FOLDER = $(or $(UTF8PROC_SOURCE),$(TOOLS)/utf8proc)
 PCRE2_FOLDER = $(or $(PCRE2_SOURCE),$(TOOLS)/pcre2)
 FETCHED = $(filter $(UTF8PROC_FOLDER)/% $(PCRE2_FOLDER)/%,$(CROSS_SOURCES))
-PCRE2_UNUSED ?= convert dfa_match dftables fuzzsupport jit_match jit_misc jit_test printint \
-  serialize substitute ucptables
 
 SQLITE_HEADERS ?= $(dir $(filter %/sqlite3ext.h,$(shell \
   $(CC) $(PLATFORM_CFLAGS) $(CPPFLAGS) -M -include sqlite3ext.h -x c /dev/null)))
