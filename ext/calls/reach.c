@@ -125,12 +125,6 @@ static sam_status reach_named(search *self, int home, sam_token token) {
     return status;
 }
 
-static bool is_one_of(sam_token token, const char *const *words) {
-    while (*words && !sam_token_is(token, *words))
-        words++;
-    return *words != NULL;
-}
-
 /* Whether the tokens after a name are those of a CTE: [(columns)] AS [NOT] [MATERIALIZED] ( */
 static bool defines_cte(sam_token name) {
     static const char *const bodies[] = {"(", "NOT", "MATERIALIZED", NULL};
@@ -140,7 +134,7 @@ static bool defines_cte(sam_token name) {
             token = sam_next_token(token.end);
         token = sam_next_token(token.end);
     }
-    return sam_token_is(token, "AS") && is_one_of(sam_next_token(token.end), bodies);
+    return sam_token_is(token, "AS") && sam_token_is_one_of(sam_next_token(token.end), bodies);
 }
 
 static bool names_cte(const char *sql, sam_token name) {
@@ -149,8 +143,8 @@ static bool names_cte(const char *sql, sam_token name) {
     for (sam_token before = sam_next_token(sql); before.kind != SAM_TOKEN_END;) {
         sam_token token = sam_next_token(before.end);
         if (token.end - token.start == size &&
-            sqlite3_strnicmp(token.start, name.start, size) == 0 && is_one_of(before, openers) &&
-            defines_cte(token))
+            sqlite3_strnicmp(token.start, name.start, size) == 0 &&
+            sam_token_is_one_of(before, openers) && defines_cte(token))
             return !sam_token_is(sam_next_token(name.end), ".");
         before = token;
     }
@@ -173,13 +167,13 @@ static sam_status follow(search *self, int home, const char *sql) {
     for (sam_token token = sam_next_token(sql); token.kind != SAM_TOKEN_END;
          token = sam_next_token(token.end)) {
         uint8_t *here = &in_from->items[in_from->count - 1];
-        if (is_one_of(token, after_from))
+        if (sam_token_is_one_of(token, after_from))
             *here = false;
         else if (token.kind != SAM_TOKEN_OTHER &&
                  (named || (listed && !sam_token_is(sam_next_token(token.end), "("))) &&
                  (home != SAM_NO_SCHEMA || !names_cte(sql, token)))
             SAM_TRY(reach_named(self, home, token));
-        named = is_one_of(token, before_table);
+        named = sam_token_is_one_of(token, before_table);
         if (sam_token_is(token, "(")) {
             SAM_TRY(SAM_PUSH(&self->connection->env, in_from, listed));
             continue;

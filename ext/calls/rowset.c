@@ -2,6 +2,7 @@
 
 #include "base/bits.h"
 #include "base/hash.h"
+#include "calls/absent_argument.h"
 
 typedef struct {
     sqlite3_vtab base;
@@ -17,8 +18,9 @@ typedef struct {
     sam_rows rows;
     sqlite3_value *arguments[SAM_MAX_PARAMETERS];
     bool started, at_end;
-    bool in_branch;      /* of an OR */
-    uint64_t rowid_base; /* for a call in a branch; 0 until it is needed */
+    unsigned read_as_null; /* a bit for each absent argument that has proved safe to read so */
+    bool in_branch;        /* of an OR */
+    uint64_t rowid_base;   /* for a call in a branch; 0 until it is needed */
 } rowset_cursor;
 
 /* A plan's number has a bit for each column that the query may read, and then for each term of the
@@ -115,10 +117,10 @@ static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
     int used = (int)(info->colUsed & sam_low_bits(USED_BITS));
     bool missing =
         count < table->rowset->signature.required || used >> (table->column_count + count) != 0;
-    table->splitting |= missing;
     int order = table->splitting ? 0 : plan_order(table, info);
     info->orderByConsumed = order != 0;
     info->idxNum = used | order | (table->splitting ? IN_BRANCH : 0);
+    table->splitting |= missing;
     info->estimatedCost = missing ? 1e18 : 1000;
     info->estimatedRows = 100;
     return SQLITE_OK;
@@ -238,12 +240,14 @@ static int column(sqlite3_vtab_cursor *base, sqlite3_context *context, int index
     if (index < table->column_count)
         return report(cursor, table->rowset->column(&cursor->rows, index));
     int parameter = index - table->column_count;
-    if (!cursor->arguments[parameter]) /* a NULL would make any condition on it quietly false */
-        return report(cursor,
-                      SAM_FAIL(table->functions->connection, SQLITE_ERROR,
-                               "sam_%s was not given; pass it as an argument, or set it with =",
-                               table->rowset->signature.parameters[parameter].name));
-    sqlite3_result_value(context, cursor->arguments[parameter]);
+    if (cursor->arguments[parameter]) {
+        sqlite3_result_value(context, cursor->arguments[parameter]);
+    } else if (!(cursor->read_as_null >> parameter & 1)) {
+        cursor->read_as_null |= 1U << parameter;
+        return report(
+            cursor, sam_check_absent_argument(table->functions->connection,
+                                              table->rowset->signature.parameters[parameter].name));
+    }
     return SQLITE_OK;
 }
 

@@ -55,6 +55,12 @@ bool sam_token_is(sam_token token, const char *text) {
     return size == strlen(text) && sqlite3_strnicmp(token.start, text, (int)size) == 0;
 }
 
+bool sam_token_is_one_of(sam_token token, const char *const *texts) {
+    while (*texts && !sam_token_is(token, *texts))
+        texts++;
+    return *texts != NULL;
+}
+
 bool sam_token_names(sam_token token, const char *name) {
     if (token.kind != SAM_TOKEN_QUOTED)
         return sam_token_is(token, name);

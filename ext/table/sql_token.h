@@ -23,6 +23,9 @@ sam_token sam_next_token(const char *sql);
 /* Whether it is this unquoted keyword or punctuation, in any letter case. */
 bool sam_token_is(sam_token token, const char *text);
 
+/* The same for a list that ends with NULL. */
+bool sam_token_is_one_of(sam_token token, const char *const *texts);
+
 /* Whether it is this name, bare or quoted, in any letter case. */
 bool sam_token_names(sam_token token, const char *name);
 
