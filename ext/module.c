@@ -40,6 +40,12 @@ static int disconnect(sqlite3_vtab *vtab) {
     return SQLITE_OK;
 }
 
+/* Declares a hidden column for which `=` passes an argument, as in rank = 'bm25(5, 1)'. SQLite
+ * would put that text in place of the column in every other term of the WHERE clause, unless the
+ * column has a collation. NOCASE stands twice because, once SQLite has cut HIDDEN out of the type,
+ * it reads the type's last six letters as the collation. */
+#define TAKES_ARGUMENT "HIDDEN NOCASE COLLATE NOCASE"
+
 static sam_status declare(sam_table *table) {
     sam_connection *connection = table->connection;
     sqlite3_str *builder = sqlite3_str_new(NULL);
@@ -47,7 +53,8 @@ static sam_status declare(sam_table *table) {
     sqlite3_str_appendall(builder, "CREATE TABLE x(");
     for (int i = 0; i < table->options.column_count; i++)
         sqlite3_str_appendf(builder, "\"%w\", ", table->options.columns[i]);
-    sqlite3_str_appendf(builder, "\"%w\" HIDDEN, rank HIDDEN, hits HIDDEN)", table->name);
+    sqlite3_str_appendf(builder, "\"%w\" " TAKES_ARGUMENT ", rank " TAKES_ARGUMENT ", hits HIDDEN)",
+                        table->name);
     SAM_TRY(sam_str_finish(connection, builder, &sql));
     sam_status status = sam_check(connection, sqlite3_declare_vtab(connection->db, sql));
     sqlite3_free(sql);

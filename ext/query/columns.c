@@ -1,5 +1,6 @@
 #include "query/columns.h"
 
+#include "query/stray_weights.h"
 #include "text/fold.h"
 
 #include <string.h>
@@ -44,6 +45,11 @@ static sam_status return_text(sam_cursor *cursor, sqlite3_context *context, int 
 static sam_status return_score(sam_cursor *cursor, sqlite3_context *context, int hidden) {
     sam_score score;
     bool scored;
+    if (hidden == SAM_COLUMN_RANK && !cursor->rank_was_read) {
+        cursor->rank_was_read = true;
+        if (!cursor->constraints.has_weights)
+            SAM_TRY(sam_refuse_stray_weights(cursor->table));
+    }
     SAM_TRY(sam_cursor_score(cursor, NULL, &score, &scored));
     if (scored && hidden == SAM_COLUMN_HITS)
         sqlite3_result_int64(context, score.hits);

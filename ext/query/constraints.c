@@ -43,8 +43,8 @@ static void bound_ids(sam_constraints *self, sam_operator operation, sqlite3_val
 
 static sam_status read_rank(sam_constraints *self, sam_operator operation, sqlite3_value *value) {
     sam_connection *connection = self->table->connection;
-    int type = sqlite3_value_type(value);
-    if (operation == SAM_RANK_EQ && (type == SQLITE_INTEGER || type == SQLITE_FLOAT)) {
+    int type = sqlite3_value_numeric_type(value);
+    if (operation != SAM_RANK_MATCH && (type == SQLITE_INTEGER || type == SQLITE_FLOAT)) {
         if (self->has_rank && self->rank != sqlite3_value_double(value))
             rule_out(self);
         self->has_rank = true;
@@ -129,18 +129,25 @@ sam_status sam_constraints_read(sam_constraints *constraints, const char *plan, 
         constraints->search = sam_search_new(constraints->table->connection);
     if (!constraints->search)
         return SAM_NOMEM;
+    bool wants_no_rank = false;
     for (int i = 0; i < count; i++) {
         sam_constraint constraint = sam_plan_next(&plan);
-        if (sqlite3_value_type(values[i]) == SQLITE_NULL)
+        bool is_null = sqlite3_value_type(values[i]) == SQLITE_NULL;
+        if (is_null && constraint.operation == SAM_RANK_IS)
+            wants_no_rank = true;
+        else if (is_null)
             rule_out(constraints);
-        else if (constraint.operation >= SAM_ID_EQ)
+        else if (sam_is_on_id(constraint.operation))
             bound_ids(constraints, constraint.operation, values[i]);
-        else if (constraint.operation >= SAM_RANK_MATCH)
+        else if (sam_is_on_rank(constraint.operation))
             SAM_TRY(read_rank(constraints, constraint.operation, values[i]));
         else
             SAM_TRY(add_to_key(constraints, constraint, values[i]));
     }
-    return compile(constraints);
+    SAM_TRY(compile(constraints));
+    if (wants_no_rank && sam_query_has(&constraints->search->query, SAM_WANTED))
+        rule_out(constraints);
+    return SAM_OK;
 }
 
 void sam_constraints_free(sam_constraints *constraints) {

@@ -25,6 +25,7 @@ int sam_cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out) {
                                .reader = {.table = table}};
     }
     cursor->at_end = true;
+    cursor->rank_was_read = false;
     cursor->next_open = state->open_cursors;
     state->open_cursors = cursor;
     state->planned.table = NULL; /* the statement has been planned */

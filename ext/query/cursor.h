@@ -31,7 +31,8 @@ struct sam_cursor {
     int64_t changes;            /* writes and rollbacks so far, when the rows were listed */
     uint64_t fresh;             /* the snapshot at the start, or 0 once anything has changed */
     bool exhausted, at_end;
-    bool plain; /* in order of id, with no test of rank or by LIKE */
+    bool rank_was_read; /* since it was opened */
+    bool plain;         /* in order of id, with no test of rank or by LIKE */
     /* In order of rank: */
     bool best_first;
     bool untested; /* the rows in the ranking are only candidates */

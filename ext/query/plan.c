@@ -20,8 +20,11 @@ enum { MAX_OMITTED = 16 };
 /* With MATCH left to SQLite, every row is tested, and hits and rank are unknown. */
 #define LAST_RESORT_COST 1e40
 
-static const char *const spellings[] = {"MATCH", "LIKE", "GLOB", "CONTAINS", "MATCH", "=",
-                                        "=",     ">",    ">=",   "<",        "<="};
+static const char *const spellings[] = {
+    [SAM_MATCH] = "MATCH",       [SAM_LIKE] = "LIKE",        [SAM_GLOB] = "GLOB",
+    [SAM_CONTAINS] = "CONTAINS", [SAM_RANK_MATCH] = "MATCH", [SAM_RANK_EQ] = "=",
+    [SAM_RANK_IS] = "IS",        [SAM_ID_EQ] = "=",          [SAM_ID_GT] = ">",
+    [SAM_ID_GE] = ">=",          [SAM_ID_LT] = "<",          [SAM_ID_LE] = "<="};
 
 static sam_operator id_operator(unsigned char op) {
     switch (op) {
@@ -56,6 +59,19 @@ static sam_operator text_operator(unsigned char op) {
     }
 }
 
+static sam_operator rank_operator(unsigned char op) {
+    switch (op) {
+    case SQLITE_INDEX_CONSTRAINT_MATCH:
+        return SAM_RANK_MATCH;
+    case SQLITE_INDEX_CONSTRAINT_EQ:
+        return SAM_RANK_EQ;
+    case SQLITE_INDEX_CONSTRAINT_IS:
+        return SAM_RANK_IS;
+    default:
+        return SAM_UNUSED;
+    }
+}
+
 static sam_constraint classify(const sam_table *table,
                                const struct sqlite3_index_constraint *given) {
     int hidden = given->iColumn - table->options.column_count;
@@ -70,8 +86,8 @@ static sam_constraint classify(const sam_table *table,
         constraint = (sam_constraint){text_operator(given->op), given->iColumn};
     else if (hidden == SAM_COLUMN_TABLE && (is_match || is_equality))
         constraint.operation = SAM_MATCH;
-    else if (hidden == SAM_COLUMN_RANK && (is_match || is_equality))
-        constraint.operation = is_match ? SAM_RANK_MATCH : SAM_RANK_EQ;
+    else if (hidden == SAM_COLUMN_RANK)
+        constraint.operation = rank_operator(given->op);
     return constraint;
 }
 
@@ -204,10 +220,10 @@ static bool has_derived_range(const sqlite3_index_info *info, int index) {
 
 static void take_constraint(planner *self, int index, sam_constraint constraint) {
     const sam_table *table = self->table;
-    bool on_text = constraint.operation <= SAM_CONTAINS;
-    const char *column = constraint.operation >= SAM_ID_EQ ? "rowid"
-                         : !on_text                        ? "rank"
-                         : constraint.column < 0           ? table->name
+    bool on_text = sam_is_on_text(constraint.operation);
+    const char *column = sam_is_on_id(constraint.operation) ? "rowid"
+                         : !on_text                         ? "rank"
+                         : constraint.column < 0            ? table->name
                                                  : table->options.columns[constraint.column];
     sqlite3_str_appendf(self->codes, "%c%d", 'a' + constraint.operation, constraint.column + 1);
     sqlite3_str_appendf(self->words, "%s%s %s ?", self->used ? " AND " : "", column,
@@ -219,12 +235,12 @@ static void take_constraint(planner *self, int index, sam_constraint constraint)
         self->info->idxNum |= SAM_PLAN_LIKE;
     self->matches |= constraint.operation == SAM_MATCH;
     self->one_row |= constraint.operation == SAM_ID_EQ;
-    self->bounds += constraint.operation >= SAM_ID_EQ;
+    self->bounds += sam_is_on_id(constraint.operation);
     self->searches += on_text;
 }
 
 static int stake_of(const planner *self, sam_constraint constraint, unsigned char op) {
-    if (constraint.operation == SAM_RANK_MATCH || constraint.operation == SAM_RANK_EQ)
+    if (sam_is_on_rank(constraint.operation))
         return LOSES_ROWS;
     if (constraint.operation != SAM_MATCH)
         return LOSES_NOTHING;

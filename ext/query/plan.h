@@ -19,6 +19,7 @@ typedef enum {
     SAM_CONTAINS,
     SAM_RANK_MATCH, /* weights */
     SAM_RANK_EQ,    /* weights, or a number to compare with */
+    SAM_RANK_IS,    /* the same, or NULL to ask for rows that have no rank */
     SAM_ID_EQ,
     SAM_ID_GT,
     SAM_ID_GE,
@@ -26,6 +27,18 @@ typedef enum {
     SAM_ID_LE,
     SAM_UNUSED
 } sam_operator;
+
+static inline bool sam_is_on_text(sam_operator operation) {
+    return operation <= SAM_CONTAINS;
+}
+
+static inline bool sam_is_on_rank(sam_operator operation) {
+    return operation >= SAM_RANK_MATCH && operation <= SAM_RANK_IS;
+}
+
+static inline bool sam_is_on_id(sam_operator operation) {
+    return operation >= SAM_ID_EQ && operation <= SAM_ID_LE;
+}
 
 typedef struct {
     sam_operator operation;
