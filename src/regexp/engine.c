@@ -1,16 +1,25 @@
 #include "regexp/engine.h"
 
-static void *allocate(size_t size, void *env) {
-    return sam_allocate(env, size, 1);
+/* PCRE2 writes `(\w+ ){0,1000}` as a thousand nested groups, and its JIT compiler recurses into
+ * each with about 500 bytes of stack. It has no limit of its own, but it allocates on the way down
+ * and gives up cleanly if refused. This much leaves room in the 128 KiB of a thread under musl. */
+enum { MAX_JIT_COMPILER_STACK = 64 << 10 };
+
+static void *allocate(size_t size, void *context) {
+    const sam_engine *engine = context;
+    bool too_deep =
+        engine->jit_frame > (uintptr_t)__builtin_frame_address(0) + MAX_JIT_COMPILER_STACK;
+    return too_deep ? NULL : sam_allocate(engine->env, size, 1);
 }
 
-static void release(void *block, void *env) {
-    sam_release(env, block);
+static void release(void *block, void *context) {
+    const sam_engine *engine = context;
+    sam_release(engine->env, block);
 }
 
 sam_status sam_engine_open(sam_env *env, sam_engine *engine) {
     engine->env = env;
-    engine->memory = pcre2_general_context_create(allocate, release, env);
+    engine->memory = pcre2_general_context_create(allocate, release, engine);
     if (!engine->memory)
         return SAM_NOMEM;
     engine->compiling = pcre2_compile_context_create(engine->memory);
@@ -40,4 +49,12 @@ sam_status sam_engine_compile(sam_engine *engine, sam_text expression, uint32_t 
     if (*code)
         return SAM_OK;
     return engine->error == PCRE2_ERROR_HEAP_FAILED ? SAM_NOMEM : SAM_BAD_PATTERN;
+}
+
+bool sam_engine_jit(sam_engine *engine, pcre2_code *code) {
+    size_t size = 0; /* it stays so for an expression that starts with (*NO_JIT) */
+    engine->jit_frame = (uintptr_t)__builtin_frame_address(0);
+    int error = pcre2_jit_compile(code, PCRE2_JIT_COMPLETE);
+    engine->jit_frame = 0;
+    return error == 0 && pcre2_pattern_info(code, PCRE2_INFO_JITSIZE, &size) == 0 && size > 0;
 }

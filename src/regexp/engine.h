@@ -1,5 +1,7 @@
 /* PCRE2, set up as every use of it here must be: \n as the only newline, and the host's allocator.
- * An engine starts zeroed, and is closed even if it failed to open. */
+ *
+ * An engine starts zeroed, and is closed even if it failed to open. PCRE2 keeps its address, so it
+ * must not move, and must outlive all that was compiled with it. */
 #ifndef SAM_REGEXP_ENGINE_H
 #define SAM_REGEXP_ENGINE_H
 
@@ -18,6 +20,7 @@ typedef struct {
     pcre2_match_data *match;
     int error;           /* PCRE2's code for the last SAM_BAD_PATTERN, */
     size_t error_offset; /* and the byte at which it was noticed */
+    uintptr_t jit_frame; /* where the stack stood when the JIT compiler began; 0 outside it */
 } sam_engine;
 
 sam_status sam_engine_open(sam_env *env, sam_engine *engine);
@@ -26,5 +29,9 @@ void sam_engine_close(sam_engine *engine);
 /* The caller frees `*code` with pcre2_code_free. */
 sam_status sam_engine_compile(sam_engine *engine, sam_text expression, uint32_t options,
                               pcre2_code **code);
+
+/* Compiles `code` on to machine code. False if PCRE2 must interpret it instead: there is no JIT, or
+ * no executable memory, or compiling would take too much of the thread's stack. */
+bool sam_engine_jit(sam_engine *engine, pcre2_code *code);
 
 #endif

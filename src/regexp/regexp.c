@@ -89,15 +89,11 @@ static sam_status compile(sam_regexp *self, tier which) {
     return sam_engine_compile(&self->engine, source, options, code);
 }
 
-/* Where the JIT is missing or may not have executable memory, PCRE2 interprets the expression. */
 static sam_status prepare(sam_regexp *self, tier which) {
     program *wanted = &self->programs[self->alphabet][which];
-    size_t native_size = 0;
     if (!wanted->code)
         SAM_TRY(compile(self, which));
-    wanted->native = pcre2_jit_compile(wanted->code, PCRE2_JIT_COMPLETE) == 0 &&
-                     pcre2_pattern_info(wanted->code, PCRE2_INFO_JITSIZE, &native_size) == 0 &&
-                     native_size > 0;
+    wanted->native = sam_engine_jit(&self->engine, wanted->code);
     wanted->ready = true;
     return SAM_OK;
 }

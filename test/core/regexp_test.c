@@ -218,8 +218,9 @@ static bool unfolding_is_whole(sam_env *env, unsigned folding) {
             listed |= unfolding.characters.items[i] == character;
         REQUIRE(listed);
     }
+    bool lists_no_others = at == irregular.size;
     sam_unfolding_free(&unfolding);
-    return true;
+    return lists_no_others;
 }
 
 static bool spans_agree(sam_env *env, const char *source, sam_text text) {
@@ -279,6 +280,28 @@ static bool stays_inside_the_text(sam_env *env, const void *unused) {
     return !matches;
 }
 
+/* The JIT compiler allocates as it recurses, so the allocator sees how deep the stack goes. */
+static void *(*plain_resize)(void *block, size_t size);
+static uintptr_t lowest_frame;
+
+static void *resize_noting_frame(void *block, size_t size) {
+    lowest_frame = SAM_MIN(lowest_frame, (uintptr_t)__builtin_frame_address(0));
+    return plain_resize(block, size);
+}
+
+static bool repeated_groups_fit_a_small_stack(sam_env *env, const void *unused) {
+    enum { MUSL_THREAD_STACK = 128 << 10 };
+    static const char *const expressions[] = {"(\\w+ ){0,1000}c", "(?=ab){0,3000}a"};
+    static const char text[] = "ababc ab ab c cab";
+    uintptr_t own_frame = lowest_frame = (uintptr_t)__builtin_frame_address(0);
+    (void)unused;
+    plain_resize = env->resize;
+    env->resize = resize_noting_frame;
+    for (size_t i = 0; i < SAM_COUNT_OF(expressions); i++)
+        REQUIRE(spans_agree(env, expressions[i], (sam_text){(const uint8_t *)text, strlen(text)}));
+    return lowest_frame < own_frame && own_frame - lowest_frame < MUSL_THREAD_STACK * 3 / 4;
+}
+
 static bool never(void *host) {
     (void)host;
     return false;
@@ -293,5 +316,6 @@ int main(void) {
     }
     run_on_each_cpu(&results, "long texts", long_texts_agree, NULL);
     run_on_each_cpu(&results, "a cut character", stays_inside_the_text, NULL);
+    run_on_each_cpu(&results, "repeated groups", repeated_groups_fit_a_small_stack, NULL);
     return finish(&results);
 }
