@@ -96,7 +96,8 @@ static sam_status read_schema(sam_content *content) {
         return SAM_FAIL(connection, SQLITE_ERROR,
                         "no such table \"%w\" in schema \"%w\" for index \"%w\"; %s", name,
                         table->schema, table->name,
-                        table->created ? "if it was dropped, put it back or drop the index"
+                        table->created ? "if it was dropped or renamed unseen, put it back, or "
+                                         "drop the index and create it again"
                                        : "an index and its content must be in the same schema");
     if (object->kind != SAM_TABLE)
         return SAM_FAIL(
@@ -127,7 +128,9 @@ static sam_status need_column(const sam_content *content, const char *name) {
     return SAM_FAIL(table->connection, SQLITE_ERROR,
                     "no such column \"%w\" in table \"%w\", whose columns are %z%s", name,
                     sam_content_table(table), columns,
-                    table->created ? "; put it back, or drop the index and create it again" : "");
+                    table->created ? "; if it was dropped or renamed unseen, put it back, or drop "
+                                     "the index and create it again"
+                                   : "");
 }
 
 typedef struct {

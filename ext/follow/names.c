@@ -1,30 +1,10 @@
 #include "follow/names.h"
 
-#include "follow/catalog.h"
 #include "table/sql_token.h"
 
 #include <string.h>
 
 enum { RECORDED, IN_TRIGGERS, DECLARED, SOURCES };
-
-void sam_names_free(sam_names *names) {
-    for (size_t i = 0; i < names->count; i++)
-        sqlite3_free(names->items[i]);
-    sqlite3_free((void *)names->items);
-    *names = (sam_names){0};
-}
-
-/* Takes `name` over. NULL means that memory ran out. */
-static sam_status add_name(sam_env *env, sam_names *names, char *name) {
-    sam_status status = name ? SAM_PUSH(env, names, name) : SAM_NOMEM;
-    if (status)
-        sqlite3_free(name);
-    return status;
-}
-
-static sam_status add_copy(sam_env *env, sam_names *names, const char *name) {
-    return add_name(env, names, sqlite3_mprintf("%s", name));
-}
 
 static size_t name_count(const sam_table *table) {
     return SAM_FIRST_COLUMN_NAME + (size_t)table->options.column_count;
@@ -32,17 +12,16 @@ static size_t name_count(const sam_table *table) {
 
 static sam_status read_declared(const sam_table *table, sam_names *out) {
     const sam_options *options = &table->options;
-    SAM_TRY(add_copy(table->env, out, options->content));
-    SAM_TRY(add_copy(table->env, out, options->content_rowid ? options->content_rowid : "rowid"));
+    SAM_TRY(sam_names_add_copy(table->env, out, options->content));
+    SAM_TRY(sam_names_add_copy(table->env, out,
+                               options->content_rowid ? options->content_rowid : "rowid"));
     for (int i = 0; i < options->column_count; i++)
-        SAM_TRY(add_copy(table->env, out, options->columns[i]));
+        SAM_TRY(sam_names_add_copy(table->env, out, options->columns[i]));
     return SAM_OK;
 }
 
 static sam_status read_recorded(const sam_table *table, const char *recorded, sam_names *out) {
-    for (sam_token token = sam_next_token(recorded ? recorded : ""); token.kind == SAM_TOKEN_QUOTED;
-         token = sam_next_token(token.end))
-        SAM_TRY(add_name(table->env, out, sam_token_name(token)));
+    SAM_TRY(sam_names_parse(table->env, recorded, out));
     if (out->count == name_count(table))
         return SAM_OK;
     sam_names_free(out);
@@ -54,13 +33,13 @@ static sam_status read_triggers(const sam_table *table, sam_names *out) {
     const sam_object *trigger = sam_catalog_trigger(table->catalog, table->name, "_sam_updated");
     if (!trigger)
         return SAM_OK;
-    SAM_TRY(add_copy(table->env, out, trigger->table));
+    SAM_TRY(sam_names_add_copy(table->env, out, trigger->table));
     for (sam_token token = sam_next_token(trigger->sql); token.kind != SAM_TOKEN_END;
          token = sam_next_token(token.end)) {
         sam_token row = sam_next_token(token.end);
         if (sam_token_is(token, "WHEN") && sam_token_is(row, "old"))
-            SAM_TRY(add_name(table->env, out,
-                             sam_token_name(sam_next_token(sam_next_token(row.end).end))));
+            SAM_TRY(sam_names_add(table->env, out,
+                                  sam_token_name(sam_next_token(sam_next_token(row.end).end))));
     }
     if (out->count != name_count(table))
         sam_names_free(out);
@@ -88,32 +67,49 @@ static sam_status has_columns(const sam_table *table, const char *content, const
     return code == SQLITE_ERROR ? SAM_OK : sam_check(table->connection, code);
 }
 
-static sam_status choose(sam_table *table, const char *recorded, sam_names *sources,
-                         sam_names *chosen) {
-    bool found;
-    SAM_TRY(read_recorded(table, recorded, &sources[RECORDED]));
+/* A declared name that something else already had at the last sync no longer leads to the text. */
+static bool table_is_taken(const sam_table *table, const sam_surroundings *before) {
+    const sam_object *last_old = sam_last_old_table(table, before);
+    const sam_object *object = sam_catalog_find(table->catalog, table->options.content, "");
+    return last_old && object && object <= last_old;
+}
+
+static bool column_is_taken(const sam_table *table, const sam_surroundings *before,
+                            const sam_names *sources) {
+    for (size_t i = first_column(table); i < name_count(table); i++) {
+        const char *declared = sources[DECLARED].items[i];
+        if (sqlite3_stricmp(declared, sources[RECORDED].items[i]) != 0 &&
+            sam_is_old_column(before, declared))
+            return true;
+    }
+    return false;
+}
+
+static sam_status choose(sam_table *table, const sam_surroundings *before, sam_names *sources,
+                         sam_names *chosen, bool *found) {
     const char *content = sources[RECORDED].items[SAM_TABLE_NAME];
     const sam_names *columns = &sources[RECORDED];
-    SAM_TRY(has_columns(table, content, columns, &found));
-    if (!found) {
+    SAM_TRY(has_columns(table, content, columns, found));
+    if (!*found) {
         SAM_TRY(read_triggers(table, &sources[IN_TRIGGERS]));
         SAM_TRY(read_declared(table, &sources[DECLARED]));
     }
     /* The table's name and the columns' may each come from another source. */
-    for (size_t i = 0; !found && i < (size_t)SOURCES * SOURCES; i++) {
+    for (size_t i = 0; !*found && i < (size_t)SOURCES * SOURCES; i++) {
         const sam_names *of_table = &sources[i / SOURCES];
-        if (of_table->count == 0)
+        if (of_table->count == 0 || (i / SOURCES == DECLARED && table_is_taken(table, before)) ||
+            (i % SOURCES == DECLARED && column_is_taken(table, before, sources)))
             continue;
-        SAM_TRY(has_columns(table, of_table->items[SAM_TABLE_NAME], &sources[i % SOURCES], &found));
-        if (found || !has_table(table, content))
+        SAM_TRY(has_columns(table, of_table->items[SAM_TABLE_NAME], &sources[i % SOURCES], found));
+        if (*found || !has_table(table, content))
             content = of_table->items[SAM_TABLE_NAME];
-        if (found)
+        if (*found)
             columns = &sources[i % SOURCES];
     }
-    SAM_TRY(add_copy(table->env, chosen, content));
+    SAM_TRY(sam_names_add_copy(table->env, chosen, content));
     for (size_t i = SAM_ID_NAME; i < columns->count; i++)
-        SAM_TRY(
-            add_copy(table->env, chosen, i < first_column(table) ? "rowid" : columns->items[i]));
+        SAM_TRY(sam_names_add_copy(table->env, chosen,
+                                   i < first_column(table) ? "rowid" : columns->items[i]));
     return SAM_OK;
 }
 
@@ -124,29 +120,27 @@ static bool same_names(const sam_names *a, const sam_names *b) {
     return same;
 }
 
-sam_status sam_find_content(sam_table *table, const char *recorded, bool *renamed) {
+void sam_take_names(sam_table *table, sam_names *names) {
+    if (same_names(names, &table->content_names))
+        return;
+    sam_names old = table->content_names;
+    table->content_names = *names;
+    *names = old;
+    sam_table_finalize(table);
+}
+
+sam_status sam_find_content(sam_table *table, const char *recorded, const sam_surroundings *before,
+                            bool *found, bool *renamed) {
     sam_names sources[SOURCES] = {0};
     sam_names chosen = {0};
-    *renamed = false;
-    if (!table->options.content)
-        return SAM_OK;
-    sam_status status = choose(table, recorded, sources, &chosen);
+    sam_status status = read_recorded(table, recorded, &sources[RECORDED]);
+    if (!status)
+        status = choose(table, before, sources, &chosen, found);
     *renamed = !status && !same_names(&chosen, &sources[RECORDED]);
-    if (!status && !same_names(&chosen, &table->content_names)) {
-        sam_names old = table->content_names;
-        table->content_names = chosen;
-        chosen = old;
-        sam_table_finalize(table);
-    }
+    if (!status)
+        sam_take_names(table, &chosen);
     sam_names_free(&chosen);
     for (size_t i = 0; i < SOURCES; i++)
         sam_names_free(&sources[i]);
     return status;
-}
-
-sam_status sam_spell_names(const sam_table *table, char **out) {
-    sqlite3_str *builder = sqlite3_str_new(NULL);
-    for (size_t i = 0; i < table->content_names.count; i++)
-        sqlite3_str_appendf(builder, "%s\"%w\"", i ? " " : "", table->content_names.items[i]);
-    return sam_str_finish(table->connection, builder, out);
 }

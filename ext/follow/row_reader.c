@@ -173,9 +173,7 @@ sam_status sam_row_reader_collect(const sam_row_reader *reader, unsigned folding
             continue;
         SAM_TRY(read_value(reader, column, &text, &type));
         sam_label label = {
-            .id = reader->id,
-            .column = (uint16_t)column,
-            .flags = type == SQLITE_BLOB || type == SQLITE_FLOAT ? SAM_VALUE_CONVERTED : 0};
+            .id = reader->id, .column = (uint16_t)column, .flags = sam_flags_of_type(type)};
         if (type != SQLITE_NULL)
             SAM_TRY(sam_texts_add(env, texts, label, text, folding));
         if (spelling && folding)

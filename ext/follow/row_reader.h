@@ -35,6 +35,11 @@ static inline sqlite3_value *sam_row_reader_value(const sam_row_reader *reader, 
 sam_status sam_row_reader_text(const sam_row_reader *reader, int column, sam_text *text,
                                bool *present);
 
+/* The flags of a value of this SQLite type. */
+static inline uint8_t sam_flags_of_type(int type) {
+    return type == SQLITE_BLOB || type == SQLITE_FLOAT ? SAM_VALUE_CONVERTED : 0;
+}
+
 /* Adds the row's indexed values to `texts`. With `stand_in`, a row of NULLs leaves a value that
  * says so. Unless `spelling` is NULL, what folding loses is hashed into it. */
 sam_status sam_row_reader_collect(const sam_row_reader *reader, unsigned folding, bool stand_in,

@@ -4,6 +4,7 @@
 #include "follow/catalog.h"
 #include "follow/names.h"
 #include "follow/schema.h"
+#include "index/recognize.h"
 #include "text/fold.h"
 
 #include <string.h>
@@ -35,8 +36,13 @@ typedef struct {
     uint64_t hash, irregular_changes;
     int64_t definition;
     bool has_schema, same_unicode, same_numbers, same_rowids;
-    char *names;
+    char *names, *surroundings;
 } recorded;
+
+static void free_recorded(recorded *self) {
+    sqlite3_free(self->names);
+    sqlite3_free(self->surroundings);
+}
 
 static sam_status read_row(recorded *self, sqlite3_stmt *row) {
     enum { ROWID, KEY, VALUE, IS_SAMPLE };
@@ -60,11 +66,14 @@ static sam_status read_row(recorded *self, sqlite3_stmt *row) {
     } else if (strcmp(key, "content") == 0 && !self->names) {
         self->names = sqlite3_mprintf("%s", value);
         return self->names ? SAM_OK : SAM_NOMEM;
+    } else if (strcmp(key, "surroundings") == 0 && !self->surroundings) {
+        self->surroundings = sqlite3_mprintf("%s", value);
+        return self->surroundings ? SAM_OK : SAM_NOMEM;
     }
     return SAM_OK;
 }
 
-/* The caller frees the names, even after a failure. */
+/* The caller frees `out`, even after a failure. */
 static sam_status read_recorded(sam_table *table, recorded *out) {
     sqlite3_stmt *rows;
     SAM_TRY(sam_table_statement(table, SAM_READ_CONFIG, 0, NULL, &rows));
@@ -81,7 +90,7 @@ static sam_status read_recorded(sam_table *table, recorded *out) {
 sam_status sam_schema_recorded_hash(sam_table *table, uint64_t *hash) {
     recorded before = {0};
     sam_status status = read_recorded(table, &before);
-    sqlite3_free(before.names);
+    free_recorded(&before);
     *hash = before.hash;
     return status;
 }
@@ -108,12 +117,28 @@ static sam_status check_content(const sam_content *content, void *context) {
         sam_content_table(content->table));
 }
 
+static sam_status find_content(sam_table *table, const recorded *before, bool *renamed) {
+    sam_surroundings surroundings = {0};
+    bool found = false;
+    sam_status status = sam_names_parse(table->env, before->surroundings, &surroundings);
+    if (!status)
+        status = sam_find_content(table, before->names, &surroundings, &found, renamed);
+    if (!status && !found && sam_sound_shadow(table, SAM_DATA) &&
+        sam_sound_shadow(table, SAM_LOG)) {
+        status = sam_recognize_content(table, &surroundings, &found);
+        *renamed |= found;
+    }
+    sam_names_free(&surroundings);
+    return status;
+}
+
 static sam_status check(sam_table *table, recorded *before, sam_schema_findings *out) {
     checker self = {out, false};
-    bool renamed;
+    bool renamed = false;
     if (sam_sound_shadow(table, SAM_CONFIG))
         SAM_TRY(read_recorded(table, before));
-    SAM_TRY(sam_find_content(table, before->names, &renamed));
+    if (table->options.content)
+        SAM_TRY(find_content(table, before, &renamed));
     sam_status status = sam_with_content(table, check_content, &self);
     out->followed = !status;
     if (status && status != SAM_CORRUPT)
@@ -148,7 +173,7 @@ sam_status sam_schema_check(sam_table *table, sam_schema_findings *out) {
     recorded before = {0};
     *out = (sam_schema_findings){0};
     sam_status status = check(table, &before, out);
-    sqlite3_free(before.names);
+    free_recorded(&before);
     return status;
 }
 
@@ -156,12 +181,44 @@ sam_status sam_schema_record_names(sam_table *table) {
     char *names;
     if (!table->options.content)
         return SAM_OK;
-    SAM_TRY(sam_spell_names(table, &names));
+    SAM_TRY(sam_names_spell(table->connection, &table->content_names, &names));
     sam_status status = sam_sql_exec(
         table->connection,
         "REPLACE INTO \"%w\".\"%w_config\"(rowid, key, value) VALUES(4, 'content', %Q)",
         table->schema, table->name, names);
     sqlite3_free(names);
+    return status;
+}
+
+/* An older sam can sync an index in format 1, and would leave the record behind. */
+static bool records_surroundings(const sam_table *table, uint32_t format) {
+    return table->options.content && format > 1;
+}
+
+sam_status sam_schema_record_is_old(sam_table *table, uint32_t format, bool *is_old) {
+    recorded before = {0};
+    char *now = NULL;
+    *is_old = false;
+    if (!records_surroundings(table, format))
+        return SAM_OK;
+    SAM_TRY(sam_catalog_refresh(table->catalog));
+    sam_status status = read_recorded(table, &before);
+    if (!status)
+        status = sam_spell_surroundings(table, &now);
+    *is_old = !status && (!before.surroundings || strcmp(before.surroundings, now) != 0);
+    sqlite3_free(now);
+    free_recorded(&before);
+    return status;
+}
+
+static sam_status record_surroundings(sam_table *table) {
+    char *now;
+    SAM_TRY(sam_spell_surroundings(table, &now));
+    sam_status status = sam_sql_exec(
+        table->connection,
+        "REPLACE INTO \"%w\".\"%w_config\"(rowid, key, value) VALUES(6, 'surroundings', %Q)",
+        table->schema, table->name, now);
+    sqlite3_free(now);
     return status;
 }
 
@@ -183,5 +240,6 @@ sam_status sam_schema_vouch(sam_table *table, uint32_t format) {
         table->connection,
         "REPLACE INTO \"%w\".\"%w_config\"(rowid, key, value) VALUES(5, 'definition', %lld)",
         table->schema, table->name, (sqlite3_int64)hash_definition(table)));
-    return sam_schema_record_names(table);
+    SAM_TRY(sam_schema_record_names(table));
+    return records_surroundings(table, format) ? record_surroundings(table) : SAM_OK;
 }

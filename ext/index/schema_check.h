@@ -29,6 +29,10 @@ sam_status sam_schema_check(sam_table *table, sam_schema_findings *out);
 /* A hash of the `_config` table, which must be sound. */
 sam_status sam_schema_recorded_hash(sam_table *table, uint64_t *hash);
 
+/* Whether the text has other surroundings (follow/surroundings.h) than were recorded. That casts no
+ * doubt on the index, so only a sync asks. */
+sam_status sam_schema_record_is_old(sam_table *table, uint32_t format, bool *is_old);
+
 /* Records that the index, which has this format, agrees with its text under the present schema. */
 sam_status sam_schema_vouch(sam_table *table, uint32_t format);
 

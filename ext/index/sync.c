@@ -217,7 +217,10 @@ static sam_status fold_and_record(sam_table *table, sam_merge_effort effort) {
     if (renews)
         SAM_TRY(sam_schema_follow(table, !modernizes && snapshot->stored.format == 1));
     /* The refresh has settled any doubt. Recording that spares later connections the check. */
-    if (renews || snapshot->found.doubt != SAM_TRUSTED)
+    bool records = renews || snapshot->found.doubt != SAM_TRUSTED;
+    if (!records)
+        SAM_TRY(sam_schema_record_is_old(table, snapshot->stored.format, &records));
+    if (records)
         SAM_TRY(sam_schema_vouch(table, snapshot->stored.format));
     return sam_snapshot_refresh(table); /* a long log kept the edges from being checked */
 }
@@ -253,10 +256,14 @@ sam_status sam_sync_briefly(sam_table *table) {
 sam_status sam_find_sync_work(sam_table *table, sam_sync_work *work) {
     const sam_snapshot *snapshot = table->snapshot;
     SAM_TRY(sam_snapshot_refresh(table));
-    if (table->cause || snapshot->tail.seq > 0 || has_poor_triggers(snapshot))
+    if (table->cause || snapshot->tail.seq > 0 || has_poor_triggers(snapshot)) {
         *work = SAM_CHANGE_INDEX;
-    else
-        *work = snapshot->found.doubt == SAM_TRUSTED ? SAM_NO_WORK : SAM_RECORD_CHECK;
+        return SAM_OK;
+    }
+    bool records = snapshot->found.doubt != SAM_TRUSTED;
+    if (!records)
+        SAM_TRY(sam_schema_record_is_old(table, snapshot->stored.format, &records));
+    *work = records ? SAM_RECORD_CHECK : SAM_NO_WORK;
     return SAM_OK;
 }
 
