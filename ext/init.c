@@ -57,6 +57,10 @@ static sam_status register_all(sam_connection *connection) {
 }
 
 int sqlite3_sam_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
+#if !defined(SQLITE_CORE) && !defined(SQLITE_OMIT_LOAD_EXTENSION)
+    if (!api) /* it was linked in, but compiled without SQLITE_CORE, and so cannot call SQLite */
+        return SQLITE_MISUSE;
+#endif
     SQLITE_EXTENSION_INIT2(api)
     if (sqlite3_libversion_number() < OLDEST_HOST_NUMBER) {
         if (error)
