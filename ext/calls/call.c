@@ -90,10 +90,8 @@ sam_status sam_call_open(sam_call *call, int count, sqlite3_value **values, bool
     *is_null = false;
     for (int i = 0; i < count; i++)
         *is_null |= sqlite3_value_type(values[i]) == SQLITE_NULL;
-    if (*is_null && sam_is_whole_row(values[0]))
-        return SAM_FAIL(
-            call->functions->connection, SQLITE_ERROR,
-            "a table's name is not a value; give one of its columns, or sam_table('name')");
+    for (int i = 0; *is_null && i < count; i++)
+        SAM_TRY(sam_refuse_whole_row(call->functions->connection, values[i]));
     if (*is_null)
         return SAM_OK;
     for (int i = has_source; i < count; i++)

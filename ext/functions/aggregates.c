@@ -2,6 +2,7 @@
 #include "analysis/tree.h"
 #include "base/bits.h"
 #include "functions/subjects.h"
+#include "query/columns.h"
 
 typedef struct {
     const char *name;
@@ -26,7 +27,7 @@ static sam_status add_to_group(sam_connection *connection, group *self, int coun
         return SAM_FAIL(connection, SQLITE_ERROR,
                         "wrong number of arguments; call it as sam_group(x [, id])");
     if (sqlite3_value_type(values[0]) == SQLITE_NULL)
-        return SAM_OK;
+        return sam_refuse_whole_row(connection, values[0]);
     sam_value_kind kind = sam_value_kind_of(values[0]);
     if (kind != SAM_PLAIN_VALUE)
         return SAM_FAIL(connection, SQLITE_ERROR, "x must be a text or a BLOB, not a %s",

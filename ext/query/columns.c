@@ -73,8 +73,11 @@ int sam_cursor_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int c
                                                       : return_score(cursor, context, hidden));
 }
 
-bool sam_is_whole_row(sqlite3_value *value) {
-    return sqlite3_value_pointer(value, TICKET_POINTER) != NULL;
+sam_status sam_refuse_whole_row(sam_connection *connection, sqlite3_value *value) {
+    if (!sqlite3_value_pointer(value, TICKET_POINTER))
+        return SAM_OK;
+    return SAM_FAIL(connection, SQLITE_ERROR,
+                    "a table's name is not a value; give one of its columns, or sam_table('name')");
 }
 
 /* A function's last argument is read just before the call, unless it is a copy from an earlier row.

@@ -30,6 +30,7 @@ typedef struct {
 /* Says where a function's argument came from. Each argument is asked about once. */
 sam_status sam_value_origin(sam_connection *connection, sqlite3_value *value, sam_origin *out);
 
-bool sam_is_whole_row(sqlite3_value *value);
+/* Fails for the column named after a table, which a function would otherwise take for NULL. */
+sam_status sam_refuse_whole_row(sam_connection *connection, sqlite3_value *value);
 
 #endif

@@ -70,7 +70,7 @@ static sam_status answer(const call *self) {
     if (kind == SAM_SCORE_VALUE)
         return SAM_FAIL(self->connection, SQLITE_ERROR,
                         "MATCH cannot search rank or hits; give weights as in WHERE t MATCH ? AND "
-                        "rank MATCH 'bm25(5, 1)'");
+                        "rank MATCH 'bm25(5, 1)', or for a LEFT JOIN in its ON");
     if (kind == SAM_WHOLE_ROW && !self->origin.cursor)
         return SAM_FAIL(self->connection, SQLITE_ERROR,
                         "MATCH on a whole table cannot be used after aggregation");
