@@ -87,7 +87,7 @@ static sam_status reach_in(search *self, int schema, const char *name, bool *fou
 static sam_status reach_first(search *self, const char *name, int *schema) {
     for (int i = 0; sqlite3_db_name(self->connection->db, i); i++) {
         bool found = false;
-        *schema = i <= SAM_TEMP_SCHEMA ? SAM_TEMP_SCHEMA - i : i;
+        *schema = sam_nth_searched_schema(i);
         SAM_TRY(reach_in(self, *schema, name, &found));
         if (found)
             return SAM_OK;
@@ -139,12 +139,10 @@ static bool defines_cte(sam_token name) {
 
 static bool names_cte(const char *sql, sam_token name) {
     static const char *const openers[] = {"WITH", "RECURSIVE", ",", NULL};
-    int size = (int)(name.end - name.start);
     for (sam_token before = sam_next_token(sql); before.kind != SAM_TOKEN_END;) {
         sam_token token = sam_next_token(before.end);
-        if (token.end - token.start == size &&
-            sqlite3_strnicmp(token.start, name.start, size) == 0 &&
-            sam_token_is_one_of(before, openers) && defines_cte(token))
+        if (sam_tokens_alike(token, name) && sam_token_is_one_of(before, openers) &&
+            defines_cte(token))
             return !sam_token_is(sam_next_token(name.end), ".");
         before = token;
     }
@@ -190,15 +188,8 @@ static sam_status follow(search *self, int home, const char *sql) {
 static sam_status reach_if_child(search *self, object child, const char *parent) {
     for (sam_token token = sam_next_token(child.sql); token.kind != SAM_TOKEN_END;
          token = sam_next_token(token.end)) {
-        if (!sam_token_is(token, "REFERENCES"))
-            continue;
-        char *name = sam_token_name(sam_next_token(token.end));
-        if (!name)
-            return SAM_NOMEM;
-        bool refers = sqlite3_stricmp(name, parent) == 0;
-        sqlite3_free(name);
-        if (refers)
-            return reach_in(self, child.schema, child.table, &refers);
+        if (sam_token_is(token, "REFERENCES") && sam_token_names(sam_next_token(token.end), parent))
+            return reach_in(self, child.schema, child.table, &(bool){false});
     }
     return SAM_OK;
 }

@@ -20,6 +20,11 @@ sam_status sam_visit_reachable_sql(sam_connection *connection, sam_sql_visitor v
 /* The number of the schema with this name, or SAM_NO_SCHEMA. */
 int sam_schema_number(sqlite3 *db, const char *name);
 
+/* SQLite looks for a name in temp, then in main, then in the attached databases. */
+static inline int sam_nth_searched_schema(int n) {
+    return n <= SAM_TEMP_SCHEMA ? SAM_TEMP_SCHEMA - n : n;
+}
+
 /* The first schema, in SQLite's order of search, that has this table or view; or SAM_NO_SCHEMA. */
 sam_status sam_schema_of_table(sam_connection *connection, const char *name, int *schema);
 

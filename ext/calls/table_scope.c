@@ -34,17 +34,11 @@ static sam_status could_be_call(const callers *self, sam_token token, bool *coul
     return SAM_OK;
 }
 
-static bool is_function_name(sam_token token) {
-    if (token.kind == SAM_TOKEN_QUOTED)
-        token = (sam_token){SAM_TOKEN_WORD, token.start + 1, token.end - 1};
-    return sam_token_is(token, "sam_table");
-}
-
 static sam_status note_caller(void *context, int schema, const char *sql) {
     callers *self = context;
     bool calls = false;
     for (sam_token token = sam_next_token(sql); !calls && token.kind != SAM_TOKEN_END;) {
-        bool named = is_function_name(token);
+        bool named = sam_token_names(token, "sam_table");
         token = sam_next_token(token.end);
         if (named && sam_token_is(token, "("))
             SAM_TRY(could_be_call(self, token, &calls));

@@ -29,33 +29,28 @@ static sam_status table_handle(sam_call *call) {
     return status;
 }
 
-static bool is_key(sam_text key, const char *name) {
-    return key.size == strlen(name) &&
-           sqlite3_strnicmp((const char *)key.bytes, name, (int)key.size) == 0;
-}
-
 static sam_status config(sam_call *call) {
     sam_connection *connection = call->functions->connection;
     sam_text key = call->texts[0];
     int64_t value;
-    if (is_key(key, "cache_bytes")) {
+    if (sam_text_is(key, "cache_bytes")) {
         value = sam_call_integer(call, 1, (int64_t)connection->cache.limit);
         if (value < 0)
             return SAM_FAIL(connection, SQLITE_ERROR, "cache_bytes must be 0 or more");
         connection->cache.limit = (uint64_t)value;
         sam_runs_sweep(&connection->runs);
         sam_cache_trim(&connection->cache);
-    } else if (is_key(key, "shared_cache_bytes")) {
+    } else if (sam_text_is(key, "shared_cache_bytes")) {
         value = sam_call_integer(call, 1, (int64_t)sam_shared_limit());
         if (value < 0)
             return SAM_FAIL(connection, SQLITE_ERROR, "shared_cache_bytes must be 0 or more");
         sam_shared_set_limit((uint64_t)value);
-    } else if (is_key(key, "threads")) {
+    } else if (sam_text_is(key, "threads")) {
         value = sam_call_integer(call, 1, sam_thread_limit(connection));
         if (value < 1 || value > MAX_THREADS)
             return SAM_FAIL(connection, SQLITE_ERROR, "threads must be 1 to %d", MAX_THREADS);
         connection->threads = (int)value;
-    } else if (is_key(key, "progress")) {
+    } else if (sam_text_is(key, "progress")) {
         value = sam_call_integer(call, 1, connection->progress);
         if (value != 0 && value != 1)
             return SAM_FAIL(connection, SQLITE_ERROR, "progress must be 0 or 1");

@@ -17,8 +17,7 @@ static sam_status read_flag(const sam_call *call, sam_text word, unsigned *flags
                  {"typos", SAM_TYPOS},
                  {"plain", SAM_PLAIN_WORDS}};
     for (size_t i = 0; i < SAM_COUNT_OF(known); i++) {
-        if (word.size == strlen(known[i].name) &&
-            sqlite3_strnicmp((const char *)word.bytes, known[i].name, (int)word.size) == 0) {
+        if (sam_text_is(word, known[i].name)) {
             *flags |= known[i].flags;
             return SAM_OK;
         }

@@ -1,5 +1,6 @@
 #include "functions/sync.h"
 
+#include "calls/reach.h"
 #include "index/sync.h"
 #include "query/cursor.h"
 #include "table/sql_token.h"
@@ -24,10 +25,7 @@ typedef struct {
 
 /* An argument that was not given stands for any name. */
 static bool is_asked_for(const sam_call *call, int argument, const char *name) {
-    sam_text asked = call->texts[argument];
-    return argument >= call->count ||
-           (asked.size == strlen(name) &&
-            sqlite3_strnicmp((const char *)asked.bytes, name, (int)asked.size) == 0);
+    return argument >= call->count || sam_text_is(call->texts[argument], name);
 }
 
 static bool uses_sam(const char *sql) {
@@ -51,11 +49,10 @@ static sam_status add_index(void *context, sqlite3_stmt *row) {
     return index->schema && index->name ? SAM_OK : SAM_NOMEM;
 }
 
-/* SQLite looks for a name in temp, then in main, then in the attached databases. */
 static sam_status list_indexes(syncer *self) {
     sqlite3 *db = self->connection->db;
     bool wants_one = self->call->count > NAME;
-    for (int i = 0; (self->schema = sqlite3_db_name(db, i < 2 ? 1 - i : i)); i++) {
+    for (int i = 0; (self->schema = sqlite3_db_name(db, sam_nth_searched_schema(i))); i++) {
         int read_only = sqlite3_db_readonly(db, self->schema); /* -1 if it is not open */
         if (read_only < 0 || (wants_one ? self->indexes.count > 0 : read_only) ||
             !is_asked_for(self->call, SCHEMA, self->schema))

@@ -1,6 +1,7 @@
 #include "host/sql.h"
 
 #include <stdarg.h>
+#include <string.h>
 
 sam_status sam_sql_exec(sam_connection *connection, const char *format, ...) {
     va_list arguments;
@@ -107,6 +108,11 @@ sam_status sam_value_text(sqlite3_value *value, sam_text *out) {
         return SAM_NOMEM;
     *out = (sam_text){bytes, (size_t)sqlite3_value_bytes(value)};
     return SAM_OK;
+}
+
+bool sam_text_is(sam_text text, const char *word) {
+    return text.size == strlen(word) &&
+           sqlite3_strnicmp((const char *)text.bytes, word, (int)text.size) == 0;
 }
 
 bool sam_value_integer(sqlite3_value *value, int64_t *out) {

@@ -33,6 +33,9 @@ sam_status sam_column_string(sqlite3_stmt *row, int column, const char **out);
 /* The bytes of a BLOB, or any other value as UTF-8; empty for NULL. They last as the value does. */
 sam_status sam_value_text(sqlite3_value *value, sam_text *out);
 
+/* Whether `text` is this word, in any case of ASCII letters. */
+bool sam_text_is(sam_text text, const char *word);
+
 /* Reads an integer, or a number or text that is one. False for anything else. */
 bool sam_value_integer(sqlite3_value *value, int64_t *out);
 

@@ -49,10 +49,11 @@ static sam_status read_arguments(marker *self, int count, sqlite3_value **values
     if (self->is_snippet)
         SAM_TRY(sam_value_text(values[ELLIPSIS], &self->style.ellipsis));
     self->style.html = count > required;
-    sam_text mode = {(const uint8_t *)"html", 4};
-    if (self->style.html)
-        SAM_TRY(sam_value_text(values[required], &mode));
-    if (mode.size != 4 || sqlite3_strnicmp((const char *)mode.bytes, "html", 4) != 0)
+    if (!self->style.html)
+        return SAM_OK;
+    sam_text mode;
+    SAM_TRY(sam_value_text(values[required], &mode));
+    if (!sam_text_is(mode, "html"))
         return SAM_FAIL(connection, SQLITE_ERROR, "the last argument can only be 'html'");
     return SAM_OK;
 }

@@ -41,18 +41,13 @@ static bool is_outer_join_of(sam_token token, const char *table, sam_token *alia
     return sam_token_names(token, table);
 }
 
-static bool same_spelling(sam_token a, sam_token b) {
-    return a.end - a.start == b.end - b.start &&
-           sqlite3_strnicmp(a.start, b.start, (int)(a.end - a.start)) == 0;
-}
-
 /* Reads `[name.]rank = value` or `… IS value`, and moves past the column in any case. */
 static unsigned take_comparison(sam_token *token, const char *table, sam_token alias) {
     sam_token column = *token;
     bool ours = true;
     for (*token = sam_next_token(column.end); take(token, ".");
          *token = sam_next_token(column.end)) {
-        ours = sam_token_names(column, table) || same_spelling(column, alias);
+        ours = sam_token_names(column, table) || sam_tokens_alike(column, alias);
         column = *token;
     }
     if (!ours || !sam_token_names(column, "rank") || !(take(token, "=") || take(token, "IS")))

@@ -50,9 +50,13 @@ sam_token sam_next_token(const char *sql) {
                        : (sam_token){SAM_TOKEN_OTHER, start, start + 1};
 }
 
+bool sam_tokens_alike(sam_token a, sam_token b) {
+    return a.end - a.start == b.end - b.start &&
+           sqlite3_strnicmp(a.start, b.start, (int)(a.end - a.start)) == 0;
+}
+
 bool sam_token_is(sam_token token, const char *text) {
-    size_t size = (size_t)(token.end - token.start);
-    return size == strlen(text) && sqlite3_strnicmp(token.start, text, (int)size) == 0;
+    return sam_tokens_alike(token, (sam_token){token.kind, text, text + strlen(text)});
 }
 
 bool sam_token_is_one_of(sam_token token, const char *const *texts) {

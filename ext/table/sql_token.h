@@ -20,6 +20,9 @@ typedef struct {
 /* The first token of a C string, after any space and comments. The next starts at its `end`. */
 sam_token sam_next_token(const char *sql);
 
+/* Whether two are spelled the same, quotes included, in any letter case. */
+bool sam_tokens_alike(sam_token a, sam_token b);
+
 /* Whether it is this unquoted keyword or punctuation, in any letter case. */
 bool sam_token_is(sam_token token, const char *text);
 
