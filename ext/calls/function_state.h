@@ -18,8 +18,7 @@ void sam_function_state_release(sam_function_state *functions);
 /* The user data of one function or table-valued function. */
 typedef struct {
     sam_function_state *functions;
-    const void *definition;
-    unsigned sortable; /* see sam_register_rowset */
+    const void *definition; /* a sam_scalar, a sam_rowset or an aggregate */
 } sam_binding;
 
 /* NULL if memory runs out. SQLite frees it with sam_binding_free, even if registering fails. */

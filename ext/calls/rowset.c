@@ -9,8 +9,7 @@ typedef struct {
     sam_function_state *functions;
     const sam_rowset *rowset;
     int column_count; /* the parameters follow, as hidden columns */
-    unsigned sortable;
-    bool splitting; /* see best_index */
+    bool splitting;   /* see best_index */
 } rowset_table;
 
 typedef struct {
@@ -48,10 +47,7 @@ static int connect(sqlite3 *db, void *data, int count, const char *const *argume
     rowset_table *table = code == SQLITE_OK ? sqlite3_malloc(sizeof *table) : NULL;
     if (!table)
         return code == SQLITE_OK ? SQLITE_NOMEM : code;
-    *table = (rowset_table){.functions = binding->functions,
-                            .rowset = rowset,
-                            .sortable = binding->sortable,
-                            .column_count = 1};
+    *table = (rowset_table){.functions = binding->functions, .rowset = rowset, .column_count = 1};
     for (const char *letter = rowset->columns; *letter; letter++)
         table->column_count += *letter == ',';
     *out = &table->base;
@@ -74,7 +70,7 @@ static int plan_order(const rowset_table *table, const sqlite3_index_info *info)
     int plan = 0;
     for (int i = 0; i < info->nOrderBy; i++) {
         int column = info->aOrderBy[i].iColumn;
-        if (i == SAM_MAX_ORDER_TERMS || column < 0 || !(table->sortable >> column & 1))
+        if (i == SAM_MAX_ORDER_TERMS || column < 0 || !(table->rowset->sortable >> column & 1))
             return 0;
         plan |= (2 * (column + 1) + (info->aOrderBy[i].desc != 0)) << (USED_BITS + i * TERM_BITS);
     }
@@ -211,7 +207,8 @@ static sam_status begin_call(rowset_cursor *cursor, int plan, int count, sqlite3
         return SAM_OK;
     memset(cursor->rows.state, 0, table->rowset->state_size);
     cursor->started = true;
-    SAM_TRY(table->rowset->start(&cursor->rows));
+    if (table->rowset->start)
+        SAM_TRY(table->rowset->start(&cursor->rows));
     return move(cursor);
 }
 
@@ -297,13 +294,11 @@ static const sqlite3_module module = {.xConnect = connect,
                                       .xColumn = column,
                                       .xRowid = rowid};
 
-sam_status sam_register_rowset(sam_function_state *functions, const sam_rowset *rowset,
-                               unsigned sortable) {
+sam_status sam_register_rowset(sam_function_state *functions, const sam_rowset *rowset) {
     sam_connection *connection = functions->connection;
     sam_binding *binding = sam_binding_new(functions, rowset);
     if (!binding)
         return SAM_NOMEM;
-    binding->sortable = sortable;
     return sam_check(connection, sqlite3_create_module_v2(connection->db, rowset->signature.name,
                                                           &module, binding, sam_binding_free));
 }

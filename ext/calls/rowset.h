@@ -26,16 +26,15 @@ typedef struct {
 typedef struct {
     sam_signature signature;
     const char *columns; /* separated by commas */
+    unsigned sortable;   /* bit n is set if it can give its rows in order of column n */
     size_t state_size;
-    sam_status (*start)(sam_rows *rows);
+    sam_status (*start)(sam_rows *rows);             /* may be NULL */
     sam_status (*next)(sam_rows *rows, bool *found); /* moves to `row`, the first one too */
     sam_status (*column)(sam_rows *rows, int column);
     void (*finish)(sam_rows *rows); /* also after `start` fails */
 } sam_rowset;
 
-/* Bit n of `sortable` says that the function can order its rows by column n. */
-sam_status sam_register_rowset(sam_function_state *functions, const sam_rowset *rowset,
-                               unsigned sortable);
+sam_status sam_register_rowset(sam_function_state *functions, const sam_rowset *rowset);
 
 static inline sam_status sam_return_integer(const sam_rows *rows, uint64_t integer) {
     sqlite3_result_int64(rows->call.context, (sqlite3_int64)integer);

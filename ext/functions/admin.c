@@ -99,13 +99,15 @@ static void cache_finish(sam_rows *rows) {
     sam_release(rows->call.env, ((entries *)rows->state)->items);
 }
 
-static const sam_rowset cache_rowset = {{.name = "sam_cache"},
-                                        "kind, characters, bytes, hits",
-                                        sizeof(entries),
-                                        cache_start,
-                                        cache_next,
-                                        cache_column,
-                                        cache_finish};
+static const sam_rowset cache_rowset = {
+    .signature = {.name = "sam_cache"},
+    .columns = "kind, characters, bytes, hits",
+    .state_size = sizeof(entries),
+    .start = cache_start,
+    .next = cache_next,
+    .column = cache_column,
+    .finish = cache_finish,
+};
 
 const sam_subject sam_admin_functions = {
     .scalars =

@@ -51,13 +51,17 @@ static void phrases_finish(sam_rows *rows) {
 }
 
 static const sam_rowset phrases_rowset = {
-    {"sam_phrases", {{SAM_SOURCE, "S"}, {SAM_NATURAL, "min_length"}}, 1, SAM_NEEDS_ORDER},
-    "phrase, length, count, row_count, saved",
-    sizeof(phrases),
-    phrases_start,
-    phrases_next,
-    phrases_column,
-    phrases_finish};
+    .signature = {"sam_phrases",
+                  {{SAM_SOURCE, "S"}, {SAM_NATURAL, "min_length"}},
+                  1,
+                  SAM_NEEDS_ORDER},
+    .columns = "phrase, length, count, row_count, saved",
+    .state_size = sizeof(phrases),
+    .start = phrases_start,
+    .next = phrases_next,
+    .column = phrases_column,
+    .finish = phrases_finish,
+};
 
 /* sam_sources(S, t [, min_length]) */
 
@@ -119,16 +123,17 @@ static void sources_finish(sam_rows *rows) {
 }
 
 static const sam_rowset sources_rowset = {
-    {"sam_sources",
-     {{SAM_SOURCE, "S"}, {SAM_TEXT, "t"}, {SAM_NATURAL, "min_length"}},
-     2,
-     SAM_NEEDS_AUTOMATA},
-    "id, shared, longest",
-    sizeof(sources),
-    sources_start,
-    sources_next,
-    sources_column,
-    sources_finish};
+    .signature = {"sam_sources",
+                  {{SAM_SOURCE, "S"}, {SAM_TEXT, "t"}, {SAM_NATURAL, "min_length"}},
+                  2,
+                  SAM_NEEDS_AUTOMATA},
+    .columns = "id, shared, longest",
+    .state_size = sizeof(sources),
+    .start = sources_start,
+    .next = sources_next,
+    .column = sources_column,
+    .finish = sources_finish,
+};
 
 /* sam_complete(S, text) */
 
@@ -233,13 +238,14 @@ static void complete_finish(sam_rows *rows) {
 }
 
 static const sam_rowset complete_rowset = {
-    {"sam_complete", {{SAM_SOURCE, "S"}, {SAM_PATTERN, "text"}}, 2, SAM_NEEDS_PARTS},
-    "completion, count",
-    sizeof(completions),
-    complete_start,
-    complete_next,
-    complete_column,
-    complete_finish};
+    .signature = {"sam_complete", {{SAM_SOURCE, "S"}, {SAM_PATTERN, "text"}}, 2, SAM_NEEDS_PARTS},
+    .columns = "completion, count",
+    .state_size = sizeof(completions),
+    .start = complete_start,
+    .next = complete_next,
+    .column = complete_column,
+    .finish = complete_finish,
+};
 
 const sam_subject sam_analysis_functions = {
     .rowsets = {&phrases_rowset, &sources_rowset, &complete_rowset},

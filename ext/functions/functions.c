@@ -4,15 +4,15 @@
 #include "functions/subjects.h"
 
 static sam_status register_all(sam_function_state *functions) {
-    static const sam_subject *const subjects[] = {
-        &sam_search_functions,  &sam_pattern_functions,   &sam_matching_functions,
-        &sam_repeats_functions, &sam_structure_functions, &sam_analysis_functions,
-        &sam_states_functions,  &sam_info_functions,      &sam_admin_functions};
+    static const sam_subject *const subjects[] = {&sam_search_functions,    &sam_pattern_functions,
+                                                  &sam_matching_functions,  &sam_repeats_functions,
+                                                  &sam_structure_functions, &sam_analysis_functions,
+                                                  &sam_states_functions,    &sam_info_functions,
+                                                  &sam_sync_functions,      &sam_admin_functions};
     SAM_TRY(sam_register_aggregates(functions));
     for (size_t i = 0; i < SAM_COUNT_OF(subjects); i++) {
         for (size_t j = 0; subjects[i]->rowsets[j]; j++)
-            SAM_TRY(
-                sam_register_rowset(functions, subjects[i]->rowsets[j], subjects[i]->sortable[j]));
+            SAM_TRY(sam_register_rowset(functions, subjects[i]->rowsets[j]));
         for (const sam_scalar *scalar = subjects[i]->scalars; scalar->run; scalar++)
             SAM_TRY(sam_register_scalar(functions, scalar));
     }

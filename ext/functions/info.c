@@ -2,7 +2,6 @@
 #include "automaton/online.h"
 #include "base/bits.h"
 #include "functions/subjects.h"
-#include "functions/sync.h"
 #include "index/snapshot.h"
 #include "text/fold.h"
 
@@ -57,8 +56,7 @@ static void append_options(sqlite3_str *json, const sam_options *options) {
             append_string(json, options->columns[i]);
         }
     }
-    sqlite3_str_appendall(json, "]");
-    sqlite3_str_appendall(json, "}");
+    sqlite3_str_appendall(json, "]}");
 }
 
 static sam_status append_table(sqlite3_str *json, sam_table *table) {
@@ -146,8 +144,5 @@ static sam_status describe(sam_call *call) {
 }
 
 const sam_subject sam_info_functions = {
-    .scalars = {{{"sam_info", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_TOTALS}, describe, 0},
-                {{"sam_sync", {{SAM_TEXT, "name"}, {SAM_TEXT, "schema"}}, 0, SAM_NEEDS_PARTS},
-                 sam_sync_indexes,
-                 SQLITE_DIRECTONLY}},
+    .scalars = {{{"sam_info", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_TOTALS}, describe, 0}},
 };

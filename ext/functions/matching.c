@@ -151,13 +151,14 @@ static sam_status matching_column(sam_rows *rows, int column) {
 }
 
 static const sam_rowset matching_rowset = {
-    {"sam_matching", {{SAM_SOURCE, "S"}, {SAM_TEXT, "t"}}, 2, SAM_NEEDS_AUTOMATA},
-    "pos, length, count",
-    sizeof(matched),
-    matching_start,
-    matching_next,
-    matching_column,
-    finish_matched};
+    .signature = {"sam_matching", {{SAM_SOURCE, "S"}, {SAM_TEXT, "t"}}, 2, SAM_NEEDS_AUTOMATA},
+    .columns = "pos, length, count",
+    .state_size = sizeof(matched),
+    .start = matching_start,
+    .next = matching_next,
+    .column = matching_column,
+    .finish = finish_matched,
+};
 
 enum { SUBSTRING = STRETCH_LENGTH + 1, OVERLAP_COUNT, FIRST_OF_PLACE };
 
@@ -231,16 +232,17 @@ static sam_status overlaps_column(sam_rows *rows, int column) {
 }
 
 static const sam_rowset overlaps_rowset = {
-    {"sam_overlaps",
-     {{SAM_SOURCE, "S"}, {SAM_TEXT, "t"}, {SAM_NATURAL, "min_length"}},
-     2,
-     SAM_NEEDS_AUTOMATA},
-    "pos, length, substring, count, id, col, source_pos",
-    sizeof(matched),
-    overlaps_start,
-    overlaps_next,
-    overlaps_column,
-    finish_matched};
+    .signature = {"sam_overlaps",
+                  {{SAM_SOURCE, "S"}, {SAM_TEXT, "t"}, {SAM_NATURAL, "min_length"}},
+                  2,
+                  SAM_NEEDS_AUTOMATA},
+    .columns = "pos, length, substring, count, id, col, source_pos",
+    .state_size = sizeof(matched),
+    .start = overlaps_start,
+    .next = overlaps_next,
+    .column = overlaps_column,
+    .finish = finish_matched,
+};
 
 const sam_subject sam_matching_functions = {
     .scalars =

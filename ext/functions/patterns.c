@@ -158,13 +158,17 @@ static void spans_finish(sam_rows *rows) {
 }
 
 static const sam_rowset spans_rowset = {
-    {"sam_spans", {{SAM_SOURCE, "S"}, {SAM_ANY_PATTERN, "pattern"}}, 2, SAM_NEEDS_PARTS},
-    "id, col, pos, length, substring",
-    sizeof(spans),
-    spans_start,
-    spans_next,
-    spans_column,
-    spans_finish};
+    .signature = {"sam_spans",
+                  {{SAM_SOURCE, "S"}, {SAM_ANY_PATTERN, "pattern"}},
+                  2,
+                  SAM_NEEDS_PARTS},
+    .columns = "id, col, pos, length, substring",
+    .state_size = sizeof(spans),
+    .start = spans_start,
+    .next = spans_next,
+    .column = spans_column,
+    .finish = spans_finish,
+};
 
 /* A pattern is good for one statement, so what makes it is not deterministic. */
 const sam_subject sam_pattern_functions = {

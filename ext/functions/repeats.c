@@ -1,7 +1,6 @@
 /* Functions about what rows share and repeat. */
-#include "analysis/common.h"
-
 #include "analysis/repeats.h"
+#include "analysis/common.h"
 #include "base/bits.h"
 #include "base/hash.h"
 #include "base/sort.h"
@@ -51,13 +50,14 @@ static void counts_finish(sam_rows *rows) {
 }
 
 static const sam_rowset common_counts_rowset = {
-    {"sam_common_counts", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_ORDER},
-    "length, tuples",
-    sizeof(sam_numbers),
-    counts_start,
-    counts_next,
-    counts_column,
-    counts_finish};
+    .signature = {"sam_common_counts", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_ORDER},
+    .columns = "length, tuples",
+    .state_size = sizeof(sam_numbers),
+    .start = counts_start,
+    .next = counts_next,
+    .column = counts_column,
+    .finish = counts_finish,
+};
 
 typedef struct {
     int64_t key;
@@ -187,13 +187,18 @@ static void repeats_finish(sam_rows *rows) {
 }
 
 static const sam_rowset repeats_rowset = {
-    {"sam_repeats", {{SAM_SOURCE, "S"}, {SAM_NATURAL, "min_length"}}, 1, SAM_NEEDS_ORDER},
-    "substring, length, count, row_count, id, col, pos",
-    sizeof(repeats),
-    repeats_start,
-    repeats_next,
-    repeats_column,
-    repeats_finish};
+    .signature = {"sam_repeats",
+                  {{SAM_SOURCE, "S"}, {SAM_NATURAL, "min_length"}},
+                  1,
+                  SAM_NEEDS_ORDER},
+    .columns = "substring, length, count, row_count, id, col, pos",
+    .sortable = 1 << LENGTH | 1 << COUNT,
+    .state_size = sizeof(repeats),
+    .start = repeats_start,
+    .next = repeats_next,
+    .column = repeats_column,
+    .finish = repeats_finish,
+};
 
 const sam_subject sam_repeats_functions = {
     .scalars =
@@ -206,5 +211,4 @@ const sam_subject sam_repeats_functions = {
              0},
         },
     .rowsets = {&common_counts_rowset, &repeats_rowset},
-    .sortable = {0, 1 << LENGTH | 1 << COUNT},
 };

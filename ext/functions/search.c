@@ -78,13 +78,15 @@ static void find_finish(sam_rows *rows) {
     sam_finder_free(rows->call.env, &((found_hits *)rows->state)->finder);
 }
 
-static const sam_rowset find_rowset = {{"sam_find", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS},
-                                       "id, col, pos",
-                                       sizeof(found_hits),
-                                       find_start,
-                                       find_next,
-                                       find_column,
-                                       find_finish};
+static const sam_rowset find_rowset = {
+    .signature = {"sam_find", SOURCE_AND_PATTERN, SAM_NEEDS_PARTS},
+    .columns = "id, col, pos",
+    .state_size = sizeof(found_hits),
+    .start = find_start,
+    .next = find_next,
+    .column = find_column,
+    .finish = find_finish,
+};
 
 static sam_status followers_start(sam_rows *rows) {
     return sam_next(&rows->call.source.corpus, rows->call.pattern, rows->state);
@@ -107,13 +109,15 @@ static void followers_finish(sam_rows *rows) {
     sam_release(rows->call.env, ((sam_followers *)rows->state)->items);
 }
 
-static const sam_rowset next_rowset = {{"sam_next", SOURCE_AND_PATTERN, SAM_NEEDS_AUTOMATA},
-                                       "symbol, count",
-                                       sizeof(sam_followers),
-                                       followers_start,
-                                       followers_next,
-                                       followers_column,
-                                       followers_finish};
+static const sam_rowset next_rowset = {
+    .signature = {"sam_next", SOURCE_AND_PATTERN, SAM_NEEDS_AUTOMATA},
+    .columns = "symbol, count",
+    .state_size = sizeof(sam_followers),
+    .start = followers_start,
+    .next = followers_next,
+    .column = followers_column,
+    .finish = followers_finish,
+};
 
 const sam_subject sam_search_functions = {
     .scalars =

@@ -21,15 +21,9 @@ static sam_status dot(sam_call *call) {
 
 typedef struct {
     sam_transitions transitions;
-
     uint32_t next_state;
     size_t transition;
 } viewer;
-
-static sam_status start_viewer(sam_rows *rows) {
-    (void)rows;
-    return SAM_OK;
-}
 
 static void finish_viewer(sam_rows *rows) {
     sam_release(rows->call.env, ((viewer *)rows->state)->transitions.items);
@@ -73,13 +67,13 @@ static sam_status states_column(sam_rows *rows, int column) {
 }
 
 static const sam_rowset states_rowset = {
-    {"sam_states", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_NUMBERS},
-    "state, link, min_length, max_length, count, terminal, longest",
-    sizeof(viewer),
-    start_viewer,
-    states_next,
-    states_column,
-    finish_viewer};
+    .signature = {"sam_states", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_NUMBERS},
+    .columns = "state, link, min_length, max_length, count, terminal, longest",
+    .state_size = sizeof(viewer),
+    .next = states_next,
+    .column = states_column,
+    .finish = finish_viewer,
+};
 
 static sam_status transitions_next(sam_rows *rows, bool *found) {
     viewer *self = rows->state;
@@ -106,13 +100,13 @@ static sam_status transitions_column(sam_rows *rows, int column) {
 }
 
 static const sam_rowset transitions_rowset = {
-    {"sam_transitions", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_NUMBERS},
-    "state, symbol, target",
-    sizeof(viewer),
-    start_viewer,
-    transitions_next,
-    transitions_column,
-    finish_viewer};
+    .signature = {"sam_transitions", {{SAM_SOURCE, "S"}}, 1, SAM_NEEDS_NUMBERS},
+    .columns = "state, symbol, target",
+    .state_size = sizeof(viewer),
+    .next = transitions_next,
+    .column = transitions_column,
+    .finish = finish_viewer,
+};
 
 const sam_subject sam_states_functions = {
     .scalars =

@@ -93,13 +93,14 @@ static void prefixes_finish(sam_rows *rows) {
 }
 
 static const sam_rowset prefixes_rowset = {
-    {"sam_prefixes", {{SAM_TEXT, "text"}}, 1, SAM_NEEDS_PARTS},
-    "pos, added, total",
-    sizeof(prefixes),
-    prefixes_start,
-    prefixes_next,
-    prefixes_column,
-    prefixes_finish};
+    .signature = {"sam_prefixes", {{SAM_TEXT, "text"}}, 1, SAM_NEEDS_PARTS},
+    .columns = "pos, added, total",
+    .state_size = sizeof(prefixes),
+    .start = prefixes_start,
+    .next = prefixes_next,
+    .column = prefixes_column,
+    .finish = prefixes_finish,
+};
 
 const sam_subject sam_structure_functions = {
     .scalars =

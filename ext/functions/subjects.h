@@ -7,11 +7,10 @@
 
 enum { SAM_MAX_SUBJECT_FUNCTIONS = 8 };
 
-/* Each list ends with an empty entry. */
+/* Each list ends at its first empty entry, so it must not be full. */
 typedef struct {
     sam_scalar scalars[SAM_MAX_SUBJECT_FUNCTIONS];
     const sam_rowset *rowsets[SAM_MAX_SUBJECT_FUNCTIONS];
-    unsigned sortable[SAM_MAX_SUBJECT_FUNCTIONS]; /* for each rowset; see sam_register_rowset */
 } sam_subject;
 
 extern const sam_subject sam_search_functions;
@@ -22,6 +21,7 @@ extern const sam_subject sam_structure_functions;
 extern const sam_subject sam_analysis_functions;
 extern const sam_subject sam_states_functions;
 extern const sam_subject sam_info_functions;
+extern const sam_subject sam_sync_functions;
 extern const sam_subject sam_admin_functions;
 
 sam_status sam_register_aggregates(sam_function_state *functions);

@@ -1,7 +1,7 @@
-#include "functions/sync.h"
-
-#include "calls/reach.h"
+/* sam_sync: syncs one index or all of them, and repairs any that has lost its table. */
 #include "index/sync.h"
+#include "calls/reach.h"
+#include "functions/subjects.h"
 #include "query/cursor.h"
 #include "table/sql_token.h"
 
@@ -131,7 +131,7 @@ static sam_status sync_all(syncer *self) {
     return SAM_OK;
 }
 
-sam_status sam_sync_indexes(sam_call *call) {
+static sam_status sync_indexes(sam_call *call) {
     syncer self = {.call = call, .connection = call->functions->connection};
     sam_status status = sync_all(&self);
     for (size_t i = 0; i < self.indexes.count; i++) {
@@ -142,3 +142,9 @@ sam_status sam_sync_indexes(sam_call *call) {
     sqlite3_free(self.failure);
     return status;
 }
+
+const sam_subject sam_sync_functions = {
+    .scalars = {{{"sam_sync", {{SAM_TEXT, "name"}, {SAM_TEXT, "schema"}}, 0, SAM_NEEDS_PARTS},
+                 sync_indexes,
+                 SQLITE_DIRECTONLY}},
+};
