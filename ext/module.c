@@ -77,7 +77,7 @@ static sam_status set_up(sam_table *table, module_state *state, int count,
         return SAM_NOMEM;
     SAM_TRY(sam_catalog_open(table, &state->catalogs));
     SAM_TRY(sam_snapshot_new(table));
-    sam_offer_match(table->connection);
+    sam_replace_placeholders(table->connection);
     SAM_TRY(declare(table));
     if (table->created)
         return SAM_OK;
@@ -127,7 +127,7 @@ static void keep_heap_limit(sam_connection *connection) {
 
 static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
     sam_table *table = (sam_table *)vtab;
-    sam_offer_match(table->connection);
+    sam_replace_placeholders(table->connection);
     sam_snapshot_suspect(table);
     keep_heap_limit(table->connection);
     return sam_table_best_index(vtab, info);
@@ -238,7 +238,7 @@ static void free_state(void *state) {
 }
 
 sam_status sam_register_table(sam_connection *connection) {
-    SAM_TRY(sam_declare_auxiliaries(connection));
+    SAM_TRY(sam_declare_placeholders(connection));
     module_state *state = sam_allocate(&connection->env, 1, sizeof *state);
     if (!state)
         return SAM_NOMEM;

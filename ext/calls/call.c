@@ -67,8 +67,8 @@ static sam_status read_plain(sam_call *call, int index, sqlite3_value *value) {
         call->encoding = SAM_UTF8;
     if (parameter->type != SAM_ANY_PATTERN)
         return sam_value_text(value, &call->texts[index]);
-    SAM_TRY(sam_value_pattern(call->functions->connection, value, &call->asked));
-    call->texts[index] = call->asked.text;
+    SAM_TRY(sam_value_pattern(call->functions->connection, value, &call->given_pattern));
+    call->texts[index] = call->given_pattern.text;
     return SAM_OK;
 }
 
@@ -111,7 +111,7 @@ sam_status sam_call_open(sam_call *call, int count, sqlite3_value **values, bool
     call->encoding = call->source.encoding;
     bool is_literal =
         parameters[1].type == SAM_PATTERN ||
-        (parameters[1].type == SAM_ANY_PATTERN && call->asked.kind == SAM_LITERAL_PATTERN);
+        (parameters[1].type == SAM_ANY_PATTERN && call->given_pattern.kind == SAM_LITERAL_PATTERN);
     return count > 1 && is_literal ? fold_pattern(call, call->texts[1]) : SAM_OK;
 }
 

@@ -45,7 +45,7 @@ typedef struct {
     int64_t integers[SAM_MAX_PARAMETERS];
     sam_text pattern; /* the SAM_PATTERN, folded */
     sam_bytes folded;
-    sam_pattern asked; /* the SAM_ANY_PATTERN, as it was given */
+    sam_pattern given_pattern; /* the SAM_ANY_PATTERN, as it was given */
 } sam_call;
 
 int sam_parameter_count(const sam_signature *signature);

@@ -52,8 +52,8 @@ static void settle(sam_handle *handle) {
     if (expired) {
         if (handles->recent_handle == handle)
             set_recent(handles, NULL, NULL);
-        sam_cached_text_let_go(handle->group);
-        sam_cached_text_let_go(handle->group_as_text);
+        sam_cached_text_drop_hold(handle->group);
+        sam_cached_text_drop_hold(handle->group_as_text);
         sqlite3_free(handle->schema);
         sqlite3_free(handle->name);
         sqlite3_free(handle);

@@ -117,7 +117,7 @@ static sam_status find_if_worthwhile(sam_source *source, sqlite3_context *contex
         return SAM_OK;
     }
     sam_texts at_most = {.totals = {.symbols = view->bytes.count}};
-    if (!fits_cache(source, &at_most) || !sam_text_cache_sight(text_cache, key, view))
+    if (!fits_cache(source, &at_most) || !sam_text_cache_count_search(text_cache, key, view))
         return sam_check_length(sam_texts_at(view, 0), view->encoding);
     source->need = SAM_NEEDS_AUTOMATA;
     return sam_keep_argument(text_cache, context, 0, view, 0, &source->cached);

@@ -116,7 +116,7 @@ void sam_cached_text_unpin(void *cached) {
     settle(cached);
 }
 
-void sam_cached_text_let_go(sam_cached_text *cached) {
+void sam_cached_text_drop_hold(sam_cached_text *cached) {
     if (cached && --cached->holds == 0 && cached->entry.pins == 0 && !cached->entry.newer)
         destroy(cached);
 }
@@ -224,12 +224,12 @@ sam_status sam_text_cache_keep_copy(sam_text_cache *text_cache, const char *kind
 }
 
 /* Texts that differ only outside the sample must not add up, so a repeat is hashed in full. */
-bool sam_text_cache_sight(sam_text_cache *text_cache, uint64_t key, const sam_texts *view) {
-    sam_sighting *seen = &text_cache->sightings[key % SAM_SIGHTINGS];
+bool sam_text_cache_count_search(sam_text_cache *text_cache, uint64_t key, const sam_texts *view) {
+    sam_searched_text *seen = &text_cache->searched[key % SAM_SEARCHED_TEXTS];
     sam_text all = content_of(view);
     uint64_t hash = seen->key == key ? sam_hash(all.bytes, all.size, key) : 0;
     uint32_t count = seen->key == key && seen->hash == hash ? seen->count + 1 : 0;
-    *seen = (sam_sighting){key, hash, count % SAM_QUESTIONS_PER_BUILD};
+    *seen = (sam_searched_text){key, hash, count % SAM_QUESTIONS_PER_BUILD};
     return count == SAM_QUESTIONS_PER_BUILD;
 }
 

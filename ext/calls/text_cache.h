@@ -13,19 +13,19 @@
 
 typedef struct sam_cached_text sam_cached_text;
 
-enum { SAM_SIGHTINGS = 64, SAM_QUESTIONS_PER_BUILD = 64 };
+enum { SAM_SEARCHED_TEXTS = 64, SAM_QUESTIONS_PER_BUILD = 64 };
 
 typedef struct {
     uint64_t key, hash;
     uint32_t count;
-} sam_sighting;
+} sam_searched_text;
 
 /* All of one connection's. It starts zeroed but for the connection. */
 typedef struct {
     sam_connection *connection;
     sam_cached_text **buckets;
     size_t bucket_count, count;
-    sam_sighting sightings[SAM_SIGHTINGS]; /* texts searched directly of late */
+    sam_searched_text searched[SAM_SEARCHED_TEXTS]; /* texts searched directly of late */
 } sam_text_cache;
 
 struct sam_cached_text {
@@ -72,11 +72,11 @@ sam_status sam_text_cache_keep_copy(sam_text_cache *text_cache, const char *kind
                                     const sam_texts *view, sam_cached_text **out);
 
 /* Notes one more direct search of a view, and says if there have been enough to pay for a build. */
-bool sam_text_cache_sight(sam_text_cache *text_cache, uint64_t key, const sam_texts *view);
+bool sam_text_cache_count_search(sam_text_cache *text_cache, uint64_t key, const sam_texts *view);
 
 void sam_cached_text_pin(sam_cached_text *cached);
 void sam_cached_text_unpin(void *cached);
-void sam_cached_text_let_go(sam_cached_text *cached);
+void sam_cached_text_drop_hold(sam_cached_text *cached);
 
 /* What an automaton must be able to do. */
 typedef enum { SAM_PREFIX_ORDER, SAM_TRANSITIONS, SAM_NUMBERED_STATES } sam_ability;

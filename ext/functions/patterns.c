@@ -91,7 +91,7 @@ static sam_status spans_start(sam_rows *rows) {
     spans *self = rows->state;
     uint64_t count;
     self->row.env = rows->call.env;
-    SAM_TRY(sam_call_search(&rows->call, rows->call.asked, &self->search));
+    SAM_TRY(sam_call_search(&rows->call, rows->call.given_pattern, &self->search));
     return sam_call_find_matches(&rows->call, self->search, UINT64_MAX, &count, &self->matches);
 }
 

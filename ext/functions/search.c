@@ -15,7 +15,7 @@ static sam_status return_count(sam_call *call, uint64_t enough) {
 static sam_status return_matches(sam_call *call, uint64_t enough) {
     sam_search *search;
     uint64_t rows = 0;
-    SAM_TRY(sam_call_search(call, call->asked, &search));
+    SAM_TRY(sam_call_search(call, call->given_pattern, &search));
     sam_status status = sam_call_find_matches(call, search, enough, &rows, NULL);
     sam_search_release(search);
     sqlite3_result_int64(call->context, (sqlite3_int64)rows);
@@ -24,8 +24,8 @@ static sam_status return_matches(sam_call *call, uint64_t enough) {
 
 /* That a literal occurs is known without listing any row. */
 static sam_status contains(sam_call *call) {
-    return call->asked.kind == SAM_LITERAL_PATTERN ? return_count(call, 1)
-                                                   : return_matches(call, 1);
+    return call->given_pattern.kind == SAM_LITERAL_PATTERN ? return_count(call, 1)
+                                                           : return_matches(call, 1);
 }
 
 static sam_status count(sam_call *call) {

@@ -112,14 +112,14 @@ static inline void notice_changes(sam_cursor *cursor) {
         cursor->changes = changes;
         cursor->found.exact = false;
         cursor->untested = true;
-        cursor->vouched = cursor->fresh = 0;
+        cursor->listed_serial = cursor->start_serial = 0;
         sam_row_reader_reset(&cursor->reader);
         sam_row_reader_reset(&cursor->like.reader);
     }
 }
 
 static sam_status test_text(sam_cursor *cursor, bool *matches) {
-    cursor->vouched = 0;
+    cursor->listed_serial = 0;
     return sam_test_row_text(cursor->constraints.search, sam_cursor_reader(cursor), cursor->id,
                              matches);
 }
@@ -139,7 +139,7 @@ static sam_status scan_row(sam_cursor *cursor, bool *found) {
 /* The filter does not say how many rows it has passed over, so a scan of so many goes by ids. */
 static sam_status scan_filtered_row(sam_cursor *cursor, bool *found) {
     bool descending = cursor->found.descending;
-    sam_scan_order *scan = &cursor->scan;
+    sam_scan_request *scan = &cursor->scan;
     const sam_row_reader *reader = &cursor->like.reader;
     int64_t first = cursor->next_key;
     int64_t last = SAM_MAX(first, SAM_MIN(scan->last_key, cursor->last_key));
@@ -149,7 +149,7 @@ static sam_status scan_filtered_row(sam_cursor *cursor, bool *found) {
         sam_like_filter_seek(&cursor->like, sam_key(first, descending), sam_key(last, descending)));
     int64_t key = reader->on_row ? sam_key(reader->id, descending) : last;
     pass(cursor, key);
-    *scan = (sam_scan_order){key < last ? UINT64_MAX : 0, last};
+    *scan = (sam_scan_request){key < last ? UINT64_MAX : 0, last};
     return reader->on_row ? test_text(cursor, found) : SAM_OK;
 }
 
@@ -160,7 +160,7 @@ static sam_status take_listed_row(sam_cursor *cursor, bool *found) {
         return SAM_OK;
     pass(cursor, key);
     *found = true;
-    cursor->vouched = cursor->found.exact ? cursor->found.serial : 0;
+    cursor->listed_serial = cursor->found.exact ? cursor->found.serial : 0;
     cursor->untested |= !cursor->found.exact;
     /* Of rows given best first, only those that come to the top need be read. */
     return cursor->found.exact || cursor->best_first ? SAM_OK : test_text(cursor, found);
@@ -168,7 +168,7 @@ static sam_status take_listed_row(sam_cursor *cursor, bool *found) {
 
 static sam_status ask_index(sam_cursor *cursor) {
     sam_found_rows *found = &cursor->found;
-    if (found->serial != 0 || !cursor->fresh) /* else the execution has only just begun */
+    if (found->serial != 0 || !cursor->start_serial) /* else the execution has only just begun */
         SAM_TRY(sam_snapshot_refresh(cursor->table));
     SAM_TRY(sam_found_rows_refill(found, cursor->next_key, cursor->last_key, &cursor->scan));
     cursor->exhausted = cursor->scan.rows == 0 && found->next == found->ready;
@@ -179,7 +179,7 @@ static sam_status test_only_row(sam_cursor *cursor, bool *found) {
     bool listed;
     pass(cursor, cursor->next_key);
     SAM_TRY(sam_test_row(cursor->constraints.search, &cursor->reader, cursor->id, found, &listed));
-    cursor->vouched = listed ? cursor->fresh : 0;
+    cursor->listed_serial = listed ? cursor->start_serial : 0;
     return SAM_OK;
 }
 
@@ -190,7 +190,7 @@ static sam_status next_by_id(sam_cursor *cursor, bool *found) {
                                         : scan_row(cursor, found));
         else if (cursor->found.next < cursor->found.ready)
             SAM_TRY(take_listed_row(cursor, found));
-        else if (cursor->next_key == cursor->last_key && cursor->fresh)
+        else if (cursor->next_key == cursor->last_key && cursor->start_serial)
             SAM_TRY(test_only_row(cursor, found));
         else
             SAM_TRY(ask_index(cursor));
@@ -274,7 +274,7 @@ static sam_status look_at_table(sam_cursor *cursor) {
     sam_table *table = cursor->table;
     sam_constraints *constraints = &cursor->constraints;
     sam_status status = sam_snapshot_refresh(table);
-    cursor->fresh = status ? 0 : table->snapshot->serial;
+    cursor->start_serial = status ? 0 : table->snapshot->serial;
     cursor->changes = count_changes(table);
     if (!status) {
         constraints->first_id = SAM_MAX(constraints->first_id, table->snapshot->first_id);
@@ -300,7 +300,7 @@ static sam_status start(sam_cursor *cursor, int flags, const char *plan, int cou
     bool one_row = constraints->first_id == constraints->last_id;
     cursor->best_first =
         flags & SAM_PLAN_BEST_FIRST && !one_row && sam_query_has(query, SAM_WANTED);
-    cursor->plain = !cursor->best_first && !constraints->has_rank && !cursor->like.active;
+    cursor->unfiltered = !cursor->best_first && !constraints->has_rank && !cursor->like.active;
     if (cursor->reader.descending != descending)
         sam_row_reader_close(&cursor->reader);
     cursor->reader.descending = descending;
@@ -313,7 +313,7 @@ static sam_status start(sam_cursor *cursor, int flags, const char *plan, int cou
     cursor->last_key =
         sam_key(descending ? constraints->first_id : constraints->last_id, descending);
     cursor->exhausted = constraints->first_id > constraints->last_id;
-    cursor->scan = (sam_scan_order){query->terms.count == 0 ? UINT64_MAX : 0, INT64_MAX};
+    cursor->scan = (sam_scan_request){query->terms.count == 0 ? UINT64_MAX : 0, INT64_MAX};
     cursor->untested = false;
     cursor->ranking.count = 0;
     cursor->scorer.share = one_row ? 0 : cursor->best_first ? 0.125 : 1;
@@ -328,7 +328,7 @@ int sam_cursor_filter(sqlite3_vtab_cursor *base, int flags, const char *plan, in
     sam_table **asked = count == 1 ? sqlite3_value_pointer(values[0], SAM_TABLE_POINTER) : NULL;
     sam_row_reader_reset(&cursor->reader);
     sam_like_filter_end(&cursor->like);
-    cursor->scorer.ready = cursor->best_first = cursor->plain = cursor->constraints.has_rank =
+    cursor->scorer.ready = cursor->best_first = cursor->unfiltered = cursor->constraints.has_rank =
         false;
     cursor->ticket = 0;
     cursor->exhausted = true;
@@ -345,7 +345,7 @@ int sam_cursor_next(sqlite3_vtab_cursor *base) {
     sam_found_rows *found = &cursor->found;
     cursor->ticket = 0;
     notice_changes(cursor);
-    if (cursor->plain && found->next < found->ready && found->exact &&
+    if (cursor->unfiltered && found->next < found->ready && found->exact &&
         found->keys.items[found->next] < cursor->last_key) {
         pass(cursor, found->keys.items[found->next++]);
         return SQLITE_OK;
@@ -366,17 +366,17 @@ sam_status sam_cursor_read(sam_cursor *cursor, bool *found) {
     sam_table *table = cursor->table;
     notice_changes(cursor);
     SAM_TRY(sam_row_reader_find(sam_cursor_reader(cursor), cursor->id, found));
-    if (*found || !cursor->vouched || sam_table_is_being_written(table))
+    if (*found || !cursor->listed_serial || sam_table_is_being_written(table))
         return SAM_OK;
     SAM_TRY(sam_snapshot_refresh(table));
-    return table->snapshot->serial == cursor->vouched ? sam_table_stale(table) : SAM_OK;
+    return table->snapshot->serial == cursor->listed_serial ? sam_table_stale(table) : SAM_OK;
 }
 
 sam_status sam_cursor_test(sam_cursor *cursor, sam_search *search, bool *matches) {
     bool listed;
     notice_changes(cursor);
     /* A statement that writes as it goes would have the index list the rows again for each. */
-    if (!cursor->fresh || cursor->fresh != cursor->table->snapshot->serial)
+    if (!cursor->start_serial || cursor->start_serial != cursor->table->snapshot->serial)
         return sam_test_row_text(search, sam_cursor_reader(cursor), cursor->id, matches);
     return sam_test_row(search, sam_cursor_reader(cursor), cursor->id, matches, &listed);
 }

@@ -25,14 +25,14 @@ struct sam_cursor {
     sam_row_scorer scorer;
     int64_t id;
     uintptr_t ticket;           /* see query/columns.h; 0 until the row is given one */
-    uint64_t vouched;           /* the snapshot that listed the row, or 0 if it was read */
+    uint64_t listed_serial;     /* the snapshot that listed the row, or 0 if it was read */
     int64_t next_key, last_key; /* what is left to look at */
-    sam_scan_order scan;        /* to do before asking the index again */
+    sam_scan_request scan;      /* to do before asking the index again */
     int64_t changes;            /* writes and rollbacks so far, when the rows were listed */
-    uint64_t fresh;             /* the snapshot at the start, or 0 once anything has changed */
+    uint64_t start_serial;      /* the snapshot at the start, or 0 once anything has changed */
     bool exhausted, at_end;
     bool rank_was_read; /* since it was opened */
-    bool plain;         /* in order of id, with no test of rank or by LIKE */
+    bool unfiltered;    /* in order of id, with no test of rank or by LIKE */
     /* In order of rank: */
     bool best_first;
     bool untested; /* the rows in the ranking are only candidates */

@@ -6,7 +6,7 @@
 /* What a caller is taken to want, if it stops early. */
 enum { FIRST_ROWS = 20 };
 
-static const sam_scan_order scan_all = {UINT64_MAX, INT64_MAX};
+static const sam_scan_request scan_all = {UINT64_MAX, INT64_MAX};
 
 void sam_found_rows_begin(sam_found_rows *rows, sam_search *search, bool descending,
                           sam_appetite appetite) {
@@ -197,7 +197,7 @@ static uint64_t stake_on_first_rows(const sam_found_rows *self) {
 
 /* Finds a quicker way than listing the whole of the segment that was just looked up, if there is
  * one: a window or a scan, of a narrow range or of the first rows; or else a scan of it all. */
-static sam_status try_shortcuts(sam_found_rows *self, const int64_t *range, sam_scan_order *scan,
+static sam_status try_shortcuts(sam_found_rows *self, const int64_t *range, sam_scan_request *scan,
                                 bool *done) {
     enum { MARGIN = 3 };
     const sam_listing *listing = &self->search->listing;
@@ -215,13 +215,13 @@ static sam_status try_shortcuts(sam_found_rows *self, const int64_t *range, sam_
         SAM_TRY(try_window(self, range, rows,
                            SAM_MIN(stake, (sam_row_cost(totals) + rows * each) / 2), done));
         if (!*done && (self->tried + rows) * each <= stake)
-            *scan = (sam_scan_order){rows, INT64_MAX};
+            *scan = (sam_scan_request){rows, INT64_MAX};
         *done |= scan->rows > 0;
         self->tried += rows;
     }
     uint64_t whole = *done ? 0 : sam_listing_whole_cost(listing);
     if (whole >= sam_scan_cost(totals) && whole >= scanning_cost(self, waiting)) {
-        *scan = (sam_scan_order){UINT64_MAX, waiting->last_key};
+        *scan = (sam_scan_request){UINT64_MAX, waiting->last_key};
         *done = true;
         self->next_part++;
     }
@@ -229,7 +229,7 @@ static sam_status try_shortcuts(sam_found_rows *self, const int64_t *range, sam_
 }
 
 static sam_status search_next_part(sam_found_rows *self, const int64_t *range,
-                                   sam_scan_order *scan) {
+                                   sam_scan_request *scan) {
     sam_listing *listing = &self->search->listing;
     sam_waiting_part waiting = self->waiting.items[self->next_part];
     bool done = false;
@@ -249,7 +249,7 @@ static sam_status search_next_part(sam_found_rows *self, const int64_t *range,
     return take_listed(self, waiting.first_key);
 }
 
-static sam_status refill(sam_found_rows *self, const int64_t *range, sam_scan_order *scan) {
+static sam_status refill(sam_found_rows *self, const int64_t *range, sam_scan_request *scan) {
     if (self->serial != self->table->snapshot->serial)
         SAM_TRY(plan(self, range));
     while (scan->rows == 0) {
@@ -269,11 +269,11 @@ static sam_status refill(sam_found_rows *self, const int64_t *range, sam_scan_or
 }
 
 sam_status sam_found_rows_refill(sam_found_rows *rows, int64_t first, int64_t last,
-                                 sam_scan_order *scan) {
+                                 sam_scan_request *scan) {
     sam_table *table = rows->table;
     bool loaded;
     SAM_TRY(sam_snapshot_load_pending(table, &loaded));
-    *scan = loaded ? (sam_scan_order){0, 0} : scan_all;
+    *scan = loaded ? (sam_scan_request){0, 0} : scan_all;
     if (!loaded)
         return SAM_OK;
     table->snapshot->pending.entry.pins++;

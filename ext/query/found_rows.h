@@ -23,7 +23,7 @@ typedef enum { SAM_LISTS_ALL, SAM_WANTS_ALL, SAM_MAY_STOP, SAM_WANTS_FIRST } sam
 typedef struct {
     uint64_t rows;
     int64_t last_key;
-} sam_scan_order;
+} sam_scan_request;
 
 typedef struct {
     sam_table *table;
@@ -54,7 +54,7 @@ void sam_found_rows_begin(sam_found_rows *rows, sam_search *search, bool descend
  * index would cost more, and where matches are so dense that the first few are quicker found by
  * reading. */
 sam_status sam_found_rows_refill(sam_found_rows *rows, int64_t first, int64_t last,
-                                 sam_scan_order *scan);
+                                 sam_scan_request *scan);
 
 /* About what it costs to list every row, in the unit of sam_probe_cost; UINT64_MAX if the index
  * cannot. The snapshot is fresh. */

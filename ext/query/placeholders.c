@@ -41,7 +41,7 @@ static const placeholder placeholders[] = {{"match", 2, 2},
                                            {"snippet", ANY_COUNT, 6},
                                            {"bm25", ANY_COUNT, 1}};
 
-sam_status sam_declare_auxiliaries(sam_connection *connection) {
+sam_status sam_declare_placeholders(sam_connection *connection) {
     for (size_t i = 0; i < SAM_COUNT_OF(placeholders); i++)
         SAM_TRY(
             sam_check(connection, sqlite3_overload_function(connection->db, placeholders[i].name,
@@ -110,7 +110,7 @@ static sam_status replace_all(sam_connection *connection) {
     return SAM_OK;
 }
 
-void sam_offer_match(sam_connection *connection) {
+void sam_replace_placeholders(sam_connection *connection) {
     if (!connection->placeholders_replaced && !sam_next_busy_statement(connection->db, NULL))
         connection->placeholders_replaced = replace_all(connection) == SAM_OK;
 }

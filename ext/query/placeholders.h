@@ -10,11 +10,11 @@
 #include "host/connection.h"
 
 /* Makes sure that SQLite knows the names. It runs no SQL. */
-sam_status sam_declare_auxiliaries(sam_connection *connection);
+sam_status sam_declare_placeholders(sam_connection *connection);
 
 /* Replaces the placeholders. That cannot be done while any statement runs, so it is tried whenever
  * a table is connected or planned, until it has been done. */
-void sam_offer_match(sam_connection *connection);
+void sam_replace_placeholders(sam_connection *connection);
 
 /* A view's functions are checked after its tables are connected but before they are planned. So
  * where a table was connected while a statement ran, this has it connected once more. Call it only

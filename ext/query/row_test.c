@@ -20,7 +20,7 @@ sam_status sam_test_row_text(sam_search *search, sam_row_reader *reader, int64_t
 static sam_status list_all(sam_found_rows *rows, sam_known_rows *known) {
     known->ids.count = known->next = 0;
     for (;; rows->next = rows->ready) {
-        sam_scan_order scan;
+        sam_scan_request scan;
         SAM_TRY(sam_found_rows_refill(rows, INT64_MIN, INT64_MAX, &scan));
         size_t count = rows->ready - rows->next;
         if (scan.rows > 0 || count == 0) {
