@@ -14,10 +14,10 @@ typedef enum {
     SAM_PATTERN,     /* text that is folded as the source is */
     SAM_ANY_PATTERN, /* the same, or a pattern from sam_query and its like */
     SAM_TEXT,        /* text that is left as it is */
-    SAM_INTEGER,     /* and all that follow */
+    SAM_INTEGER,     /* this and the types below are read into `integers` */
     SAM_NATURAL,     /* 0 or more */
-    SAM_POSITIVE,
-    SAM_FLAG
+    SAM_POSITIVE,    /* 1 or more */
+    SAM_FLAG         /* 0 or 1 */
 } sam_parameter_type;
 
 typedef struct {
@@ -25,10 +25,16 @@ typedef struct {
     const char *name;
 } sam_parameter;
 
+/* sam_kth(S, k [, duplicates]) is
+ *
+ *     {"sam_kth", {{SAM_SOURCE, "S"}, {SAM_POSITIVE, "k"}, {SAM_FLAG, "duplicates"}},
+ *      2, SAM_NEEDS_TEXTS}
+ *
+ * Only the first parameter can be a source, and only the second a pattern. */
 typedef struct {
     const char *name;
     sam_parameter parameters[SAM_MAX_PARAMETERS];
-    int required;
+    int required; /* how many parameters; the rest are optional */
     sam_need need;
 } sam_signature;
 
@@ -38,7 +44,7 @@ typedef struct {
     const sam_signature *signature;
     sqlite3_context *context; /* where results go */
     sam_env *env;
-    int count;
+    int count; /* of arguments */
     sam_encoding encoding;
     sam_source source;
     sam_text texts[SAM_MAX_PARAMETERS]; /* by parameter; they borrow the arguments */

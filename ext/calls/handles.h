@@ -1,8 +1,11 @@
-/* Handles: the statement values that sam_group and sam_table return, and what they stand for.
+/* Handles: the values that sam_group and sam_table return, and the text or table behind each.
  *
- * The payload is a serial number. A group's text is kept until its run is over. A table is held
- * open, with its read lock, only while the run is anchored or a function is using it, and is found
- * again by name if a copy of the handle turns up later. */
+ * In sam_count(sam_table('idx'), 'a'), the inner call makes a handle and the outer one opens it. In
+ * between, SQL carries only its serial number, in a statement value (host/statement_value.h).
+ *
+ * A handle lasts for the run that made it (host/run.h). A group's text is kept until the run is
+ * over. A table holds a read lock, so it is closed as soon as the run is idle and no function is
+ * using it. It is found again by name if a copy of the handle turns up later. */
 #ifndef SAM_EXT_CALLS_HANDLES_H
 #define SAM_EXT_CALLS_HANDLES_H
 
@@ -15,15 +18,16 @@ typedef struct sam_handles sam_handles;
 typedef struct sam_handle {
     sam_handles *handles;
     int64_t serial;
-    unsigned users;
+    unsigned users;     /* calls that have it open */
     const sam_run *run; /* NULL once it has expired */
     /* A group's: */
-    sam_cached_text *group, *group_as_text;
+    sam_cached_text *group;
+    sam_cached_text *group_as_text; /* a group of BLOBs read as UTF-8, made on demand */
     /* A table's: */
     char *schema, *name;    /* as they were asked for; the schema may be NULL */
     sam_table *table;       /* NULL while it is closed */
-    sqlite3_stmt *keeper;   /* see SAM_TABLE_POINTER */
-    sam_cached_text *whole; /* pinned, once a question has needed it */
+    sqlite3_stmt *keeper;   /* keeps it connected: see SAM_TABLE_POINTER */
+    sam_cached_text *whole; /* all its text, pinned once a function has needed that */
     struct sam_handle *next_table;
 } sam_handle;
 
@@ -35,10 +39,10 @@ typedef struct {
 /* All of one connection's. */
 struct sam_handles {
     sam_text_cache *text_cache;
-    SAM_VECTOR(sam_handle_slot) live;
-    sam_handle *tables; /* those of the live that stand for tables */
+    SAM_VECTOR(sam_handle_slot) live; /* by serial */
+    sam_handle *tables;               /* those of the live that stand for tables */
     uint64_t group_bytes;
-    bool finding_table; /* what is being tried could be a view that asks again */
+    bool finding_table; /* stops a loop, if the name is of a view that calls sam_table itself */
     /* The group asked about last, pinned so that it outlasts a small cache, and its handle. */
     sam_cached_text *recent;
     const sam_handle *recent_handle;

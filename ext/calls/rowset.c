@@ -22,8 +22,8 @@ typedef struct {
     uint64_t rowid_base;   /* for a call in a branch; 0 until it is needed */
 } rowset_cursor;
 
-/* A plan's number has a bit for each column that the query may read, and then for each term of the
- * order its direction and its column, counted from 1. */
+/* A plan's number, from the lowest bit: USED_BITS for the columns that the query may read;
+ * TERM_BITS for each term of ORDER BY, as 2 * (column + 1) + descending; and the flag IN_BRANCH. */
 enum { USED_BITS = 16, TERM_BITS = 5, IN_BRANCH = 1 << 30 };
 
 static int connect(sqlite3 *db, void *data, int count, const char *const *arguments,
@@ -86,9 +86,13 @@ static void read_plan(rowset_cursor *cursor, int plan) {
             (sam_order_term){terms % (1 << TERM_BITS) / 2 - 1, terms & 1};
 }
 
-/* A missing argument is reported only when the plan runs, since the branches of an OR may each give
- * their own. SQLite then plans those, and tells their rows apart by rowid. It does not say that a
- * plan is for a branch, so all that follow a plan with a missing argument are taken to be. */
+/* A missing argument is reported only when the plan runs, since each branch of an OR may give it:
+ *
+ *     FROM sam_find WHERE (sam_S = 'abc' AND sam_p = 'a') OR (sam_S = 'abc' AND sam_p = 'b')
+ *
+ * SQLite then plans each branch, and drops rows whose rowid it has already seen, so their rowids
+ * must depend on the arguments. It does not say that a plan is for a branch, so every plan that
+ * follows one with a missing argument is taken to be. */
 static int best_index(sqlite3_vtab *vtab, sqlite3_index_info *info) {
     rowset_table *table = (rowset_table *)vtab;
     int constraint_of[SAM_MAX_PARAMETERS] = {0};

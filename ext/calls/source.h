@@ -1,4 +1,8 @@
-/* A function's source: a text, a group or a table, opened as far as the question needs.
+/* A function's source: the argument S that it asks about, which is a text, a group or a table.
+ *
+ * Building an automaton is costly, so each function says what it needs (sam_need), and the source
+ * is opened only that far. sam_count searches a table's segments as they are stored, while
+ * sam_repeats needs all its text in memory.
  *
  * A source starts zeroed, must not move once opened, and must be closed whatever happened. */
 #ifndef SAM_EXT_CALLS_SOURCE_H
@@ -12,6 +16,8 @@
 /* A text of fewer bytes is searched directly sooner than it is looked up in the cache. */
 enum { SAM_SHORT_TEXT = 4096 };
 
+/* Each names the field of sam_source that the function will read. A function with no source gives
+ * the first. From SAM_NEEDS_TEXTS on, a table is read into memory. */
 typedef enum {
     SAM_NEEDS_PARTS,    /* `corpus`, whose parts may be searched directly */
     SAM_NEEDS_TOTALS,   /* the same, with the parts' totals known */
@@ -33,7 +39,7 @@ typedef struct {
     sam_handle *handle;
     sam_table *table;
     sam_cached_text *cached;
-    bool entered; /* the table's snapshot */
+    bool entered; /* sam_snapshot_enter has been called, and not yet left */
     sam_progress progress;
     /* For one borrowed text: */
     sam_texts view;
@@ -43,7 +49,7 @@ typedef struct {
     /* For positions in a table whose folding moves them: */
     sam_row_reader reader;
     sam_ruler ruler;
-    sam_hit measured;
+    sam_hit measured; /* in the value that the ruler is set on */
 } sam_source;
 
 /* `value` is not NULL. BLOBs count as text if `as_text`. With a scalar function's `context`, of
@@ -62,8 +68,8 @@ void sam_source_close(sam_source *source);
 void sam_source_pause(sam_source *source);
 sam_status sam_source_resume(sam_source *source);
 
-/* Draws the progress bar, if that is on and the work is long: so many more ticks (base/env.h), or
- * the building of an automaton. The bar ends when the source is paused or closed. */
+/* Announces work to come: so many steps of sam_tick, or building an automaton of so many symbols.
+ * Long work draws the progress bar, if that is on, until the source is paused or closed. */
 void sam_source_expect(sam_source *source, uint64_t steps);
 void sam_source_expect_build(sam_source *source, uint64_t symbols);
 

@@ -1,7 +1,13 @@
-/* Text that the functions keep in the cache, with the automata and tables made from it.
+/* Text that the functions keep in the cache, with the automata and tables made from it. So a second
+ * question about the same text, as in sam_distinct(x), sam_repeats(x), builds nothing.
  *
- * It is found again by its content. Whoever is given one has a pin on it, and must unpin it. A hold
- * is weaker: it keeps the text, and lets the cache take everything else. */
+ * A text is found again by its content, and a table's text by the table and its snapshot. There are
+ * two kinds of reference:
+ *
+ * - A pin keeps everything. Each function here that gives a cached text gives it pinned, and the
+ *   caller must unpin it.
+ * - A hold keeps only the text, and lets the cache free what was made from it. A group's handle has
+ *   one, since its rows cannot be read again. */
 #ifndef SAM_EXT_CALLS_TEXT_CACHE_H
 #define SAM_EXT_CALLS_TEXT_CACHE_H
 
@@ -15,6 +21,7 @@ typedef struct sam_cached_text sam_cached_text;
 
 enum { SAM_SEARCHED_TEXTS = 64, SAM_QUESTIONS_PER_BUILD = 64 };
 
+/* Counts the searches of a text that has no automaton yet. */
 typedef struct {
     uint64_t key, hash;
     uint32_t count;
@@ -25,7 +32,7 @@ typedef struct {
     sam_connection *connection;
     sam_cached_text **buckets;
     size_t bucket_count, count;
-    sam_searched_text searched[SAM_SEARCHED_TEXTS]; /* texts searched directly of late */
+    sam_searched_text searched[SAM_SEARCHED_TEXTS];
 } sam_text_cache;
 
 struct sam_cached_text {
@@ -35,7 +42,8 @@ struct sam_cached_text {
     uint64_t key;
     uint64_t tag;    /* 0, or the serial of the source that it was made from or matched against */
     uint64_t serial; /* its own */
-    uint32_t holds, questions;
+    uint32_t holds;
+    uint32_t questions; /* answered by scanning it, for want of an automaton */
     sam_texts texts;
     sam_texts unfolded; /* of a table that folds */
     sam_part part;
@@ -44,7 +52,7 @@ struct sam_cached_text {
     sam_automaton *sorted;              /* the sorted form, where the part had no automaton */
     sam_suffix_array *suffix_arrays[2]; /* for sam_kth, without and with duplicates */
     sam_spelling folded, stored;
-    bool counted;
+    bool counted; /* `distinct` is known */
     sam_distinct_substrings distinct;
     sam_matches matches; /* of a text to be matched, with `stored.ruler` on it */
 };

@@ -14,7 +14,7 @@ struct sam_entry {
     sam_entry *newer, *older; /* NULL while it is not listed */
     /* Frees the memory. The entry is already off the list, and may be freed with it. */
     void (*evict)(sam_entry *entry);
-    const char *kind;
+    const char *kind; /* this and the next three are the columns of sam_cache */
     uint64_t characters, bytes, hits;
     uint32_t pins; /* while there are any it is in use, and stays */
 };

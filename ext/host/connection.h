@@ -13,20 +13,20 @@ typedef void (*sam_sql_function)(sqlite3_context *, int, sqlite3_value **);
 
 typedef struct {
     sqlite3 *db;
-    unsigned references; /* one for each registration */
+    unsigned references; /* one for each registered function or module, and each table */
     sam_env env;
     sam_cache cache;
     sam_runs runs;
     uint64_t secret[2];   /* see host/statement_value.h */
     int threads;          /* 0 until it is set or first asked for */
-    bool threads_allowed; /* known to be, by the host */
-    bool progress;
-    /* If there is a `watcher`, it is told how long work goes, and whether it was `stopped`. */
+    bool threads_allowed; /* the host has proved safe for threads */
+    bool progress;        /* sam_config('progress') */
+    /* While there is a `watcher`, long work calls this now and then, to move a progress bar. */
     void (*watch)(void *watcher, uint64_t steps, bool stopped);
     void *watcher;
     uint64_t pauses; /* how often long work has looked for an interrupt */
     uint64_t last_serial;
-    int error_code;
+    int error_code; /* with `error`, what SAM_HOST stands for */
     char *error;
     uint64_t refused_bytes; /* what the work that was last refused would have needed */
     bool placeholders_replaced, reconnected; /* see query/placeholders.h */
@@ -42,6 +42,7 @@ typedef struct {
 sam_connection *sam_connection_new(sqlite3 *db);
 void sam_connection_release(void *connection);
 
+/* sam_config('threads'): by default one for each core, up to four. */
 int sam_thread_limit(sam_connection *connection);
 
 /* PRAGMA trusted_schema. */
@@ -58,7 +59,8 @@ static inline uint64_t sam_new_serial(sam_connection *connection) {
     return ++connection->last_serial;
 }
 
-/* Records an error, formatted as by sqlite3_mprintf. */
+/* Records an error, formatted as by sqlite3_mprintf. The usual form is
+ * `return SAM_FAIL(connection, SQLITE_ERROR, "no such column %s", name);` */
 void sam_set_error(sam_connection *connection, int code, const char *format, ...);
 #define SAM_FAIL(connection, code, ...) (sam_set_error(connection, code, __VA_ARGS__), SAM_HOST)
 

@@ -41,6 +41,7 @@ static execution execution_of(sqlite3_stmt *statement) {
                        .steps = sqlite3_stmt_status(statement, SQLITE_STMTSTATUS_VM_STEP, 0)};
 }
 
+/* Whether `statement` is still in the execution that `then` recorded. */
 static bool continues(execution *then, sqlite3_stmt *statement) {
     if (then->statement != statement)
         return false;

@@ -1,12 +1,16 @@
-/* Runs: what lasts for as long as the statement that called a function goes on running.
+/* A run is one execution of a statement, from its first step until it is reset.
  *
+ * What sam_table, sam_group and sam_query return is good only for the run that called them. But
  * SQLite tells a function neither which statement calls it nor when that ends, so both are worked
- * out. Whatever SQLite must destroy by the end of the statement, such as a function's result, can
- * be an anchor, and while a run has an anchor it surely goes on. A run with none is idle: copies of
- * its results may still wait in a sorter. It is over once the statements that were executing when
- * it began have been reset, which is noticed only when somebody asks.
+ * out from the connection's list of statements. A run is in one of three states:
  *
- * So a run may seem to last longer than it did. Locks must go when it falls idle. */
+ * - Anchored. An anchor is anything that SQLite must destroy by the end of the statement, such as a
+ *   function's result. While one exists the run surely goes on.
+ * - Idle. It has no anchor. It may have ended, or copies of its results may still wait in a sorter.
+ * - Over. The statements that were executing when it began have all been reset.
+ *
+ * That a run is over is noticed only when somebody next asks, which may be much later. So locks
+ * must be released when it falls idle. */
 #ifndef SAM_EXT_HOST_RUN_H
 #define SAM_EXT_HOST_RUN_H
 
@@ -41,6 +45,7 @@ bool sam_runs_include(sam_runs *runs, uint64_t serial);
  * `caller`, and is then answered at once for as long as the run is anchored. Others pass NULL. */
 sam_status sam_run_enter(sam_runs *runs, const sqlite3_context *caller, sam_run **out);
 
+/* Each anchor is dropped once. sam_run_drop_anchor can be given to SQLite as a destructor. */
 void sam_run_anchor(sam_run *run);
 void sam_run_drop_anchor(void *run);
 bool sam_run_is_idle(const sam_run *run);

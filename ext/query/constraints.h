@@ -16,8 +16,8 @@ typedef struct {
     uint64_t compiled;         /* counts the times that the search has changed */
     sam_weight_list weights;   /* for the column rank */
     bool has_weights, has_rank;
-    double rank; /* that a row must have */
-    sam_bytes key;
+    double rank;   /* that a row must have */
+    sam_bytes key; /* the patterns as bytes, to compare with those that the search was made from */
 } sam_constraints;
 
 sam_status sam_constraints_read(sam_constraints *constraints, const char *plan, int count,

@@ -93,7 +93,7 @@ int sam_cursor_close(sqlite3_vtab_cursor *base) {
     return SQLITE_OK;
 }
 
-/* Takes `key` as looked at. */
+/* Moves to the row with this key, and takes all up to it off the range that is left. */
 static inline void pass(sam_cursor *cursor, int64_t key) {
     cursor->id = sam_key(key, cursor->found.descending);
     cursor->exhausted = key >= cursor->last_key;
@@ -136,7 +136,7 @@ static sam_status scan_row(sam_cursor *cursor, bool *found) {
     return test_text(cursor, found);
 }
 
-/* The filter does not say how many rows it has passed over, so a scan of so many goes by ids. */
+/* The LIKE filter does not say how many rows it skips, so a request for n rows becomes n ids. */
 static sam_status scan_filtered_row(sam_cursor *cursor, bool *found) {
     bool descending = cursor->found.descending;
     sam_scan_request *scan = &cursor->scan;
@@ -175,6 +175,7 @@ static sam_status ask_index(sam_cursor *cursor) {
     return SAM_OK;
 }
 
+/* For a lookup by rowid, as on the inner side of a join. */
 static sam_status test_only_row(sam_cursor *cursor, bool *found) {
     bool listed;
     pass(cursor, cursor->next_key);
@@ -207,6 +208,7 @@ static sam_status score(sam_cursor *cursor, const sam_weights *given, bool *exac
                                exactly, out);
 }
 
+/* Puts every matching row in the heap, with the best rank that it could have. */
 static sam_status rank_all(sam_cursor *cursor) {
     for (;;) {
         bool found;
@@ -223,6 +225,7 @@ static sam_status rank_all(sam_cursor *cursor) {
     return SAM_OK;
 }
 
+/* A row whose exact rank is still at the top of the heap is the best that is left. */
 static sam_status next_by_rank(sam_cursor *cursor, bool *found) {
     sam_ranking *ranking = &cursor->ranking;
     for (*found = false; !*found && ranking->count > 0;) {
@@ -345,6 +348,7 @@ int sam_cursor_next(sqlite3_vtab_cursor *base) {
     sam_found_rows *found = &cursor->found;
     cursor->ticket = 0;
     notice_changes(cursor);
+    /* The usual case, without the calls that advance() makes: the next row is already listed. */
     if (cursor->unfiltered && found->next < found->ready && found->exact &&
         found->keys.items[found->next] < cursor->last_key) {
         pass(cursor, found->keys.items[found->next++]);

@@ -1,5 +1,11 @@
-/* A cursor: gives a query's rows in order of id or of rank, from the index or by reading the text.
- */
+/* A cursor on a sam table: one execution of a plan from query/plan.h.
+ *
+ * It gets candidate rows from the index (query/found_rows.h), or by scanning the text where that is
+ * quicker, and gives them in order of id. For ORDER BY rank it first collects them all in a heap,
+ * each with a bound on its score, and scores exactly only those that reach the top.
+ *
+ * The connection may write between two rows. The cursor then stops trusting what it has listed,
+ * and tests each remaining row on its text. */
 #ifndef SAM_EXT_QUERY_CURSOR_H
 #define SAM_EXT_QUERY_CURSOR_H
 
@@ -9,37 +15,42 @@
 #include "query/ranking.h"
 #include "query/row_score.h"
 
-/* The pointer type of a `sam_table **` given as the pattern of t(pattern). The cursor fills it in,
- * and stands on one empty row, which holds the table and a read transaction until it is reset. */
+/* How a function gets from a table's name to its sam_table. It runs
+ *
+ *     SELECT 1 FROM idx WHERE idx = ?
+ *
+ * with a `sam_table **` bound as a pointer of this type. The cursor fills that in and gives one
+ * empty row. Until the statement is reset, the table stays connected and in a read transaction. */
 #define SAM_TABLE_POINTER "sam_table"
 
 struct sam_cursor {
     sqlite3_vtab_cursor base;
     sam_table *table;
     sam_query_state *state;
-    sam_cursor *next_open;
+    sam_cursor *next_open; /* in the state's list */
     sam_constraints constraints;
     sam_found_rows found;
     sam_row_reader reader;
     sam_like_filter like;
     sam_row_scorer scorer;
-    int64_t id;
-    uintptr_t ticket;           /* see query/columns.h; 0 until the row is given one */
-    uint64_t listed_serial;     /* the snapshot that listed the row, or 0 if it was read */
-    int64_t next_key, last_key; /* what is left to look at */
-    sam_scan_request scan;      /* to do before asking the index again */
-    int64_t changes;            /* writes and rollbacks so far, when the rows were listed */
-    uint64_t start_serial;      /* the snapshot at the start, or 0 once anything has changed */
-    bool exhausted, at_end;
-    bool rank_was_read; /* since it was opened */
-    bool unfiltered;    /* in order of id, with no test of rank or by LIKE */
+    int64_t id;             /* of the current row */
+    uintptr_t ticket;       /* see query/columns.h; 0 until the row is given one */
+    uint64_t listed_serial; /* of the snapshot whose index gave the row; 0 if its text was tested */
+    uint64_t start_serial;  /* of the snapshot at the start; 0 once anything has changed */
+    int64_t changes;        /* the connection's writes and rollbacks, when last looked at */
+    int64_t next_key, last_key; /* the range that is left to look at; see sam_key */
+    sam_scan_request scan;      /* rows to read before asking the index again */
+    bool exhausted;             /* nothing is left of that range */
+    bool at_end;                /* there is no current row */
+    bool unfiltered;            /* in order of id, with no test of rank or by LIKE */
+    bool rank_was_read;         /* since it was opened */
     /* In order of rank: */
     bool best_first;
     bool untested; /* the rows in the ranking are only candidates */
     sam_ranking ranking;
     /* For the functions on its rows: */
-    sam_markup markup;
-    sam_recent_searches *tested;
+    sam_markup markup;           /* highlight's and snippet's */
+    sam_recent_searches *tested; /* the patterns that match() was given; NULL until the first */
 };
 
 int sam_cursor_open(sqlite3_vtab *vtab, sqlite3_vtab_cursor **out);
@@ -53,21 +64,20 @@ int sam_cursor_rowid(sqlite3_vtab_cursor *base, sqlite3_int64 *rowid);
 /* Frees a closed cursor, if there is one. */
 void sam_cursor_free(sqlite3_vtab_cursor *base);
 
-/* The rest are about the cursor's row. */
-
-/* The reader that is on it, or that sam_cursor_read will put there. */
+/* The reader that is on the current row, or that sam_cursor_read will put there. */
 static inline sam_row_reader *sam_cursor_reader(sam_cursor *cursor) {
     sam_row_reader *filtered = &cursor->like.reader;
     return filtered->on_row && filtered->id == cursor->id ? filtered : &cursor->reader;
 }
 
-/* Puts that reader on it. It is not `found` if it was deleted after it was listed. */
+/* Reads the current row. It is not `found` if it was deleted after it was listed. */
 sam_status sam_cursor_read(sam_cursor *cursor, bool *found);
 
-/* Whether it matches another search. */
+/* Whether the current row matches a search other than the cursor's own. */
 sam_status sam_cursor_test(sam_cursor *cursor, sam_search *search, bool *matches);
 
-/* NULL `weights` are those of the column rank. It is not `scored` if nothing was searched for. */
+/* Scores the current row, with the weights that were given to rank if `weights` is NULL. It is not
+ * `scored` if the plan has no MATCH. */
 sam_status sam_cursor_score(sam_cursor *cursor, const sam_weights *weights, sam_score *out,
                             bool *scored);
 

@@ -3,7 +3,7 @@
 #include "base/sort.h"
 #include "index/snapshot.h"
 
-/* What a caller is taken to want, if it stops early. */
+/* How many rows a caller that stops early is assumed to read. */
 enum { FIRST_ROWS = 20 };
 
 static const sam_scan_request scan_all = {UINT64_MAX, INT64_MAX};
@@ -17,6 +17,7 @@ void sam_found_rows_begin(sam_found_rows *rows, sam_search *search, bool descend
     rows->next = rows->ready = 0;
 }
 
+/* Here and below, `range` is the first and the last key that are wanted. */
 static sam_status add_waiting(sam_found_rows *self, size_t segment, int64_t first_id,
                               int64_t last_id, const int64_t *range) {
     int64_t first = sam_key(self->descending ? last_id : first_id, self->descending);
@@ -159,8 +160,8 @@ static uint32_t value_after(const sam_part *part, int64_t id) {
     return id < INT64_MAX ? sam_part_seek(part, id + 1) : sam_part_size(part);
 }
 
-/* Lists about so many of the part's first rows in the range, if that costs less than reading them.
- */
+/* Lists the matches in a window of the part: about its first `rows` rows in the range. It is not
+ * `done` if that would cost more than `budget`. */
 static sam_status try_window(sam_found_rows *self, const int64_t *range, uint64_t rows,
                              uint64_t budget, bool *done) {
     sam_listing *listing = &self->search->listing;
@@ -186,17 +187,19 @@ static sam_status try_window(sam_found_rows *self, const int64_t *range, uint64_
 }
 
 /* What may be spent on the first rows alone, in the hope that no more are wanted. Unless the caller
- * has said that it will stop early, that is a trifle of the whole. */
+ * has said that it will stop early, that is a small share of what listing them all costs. */
 static uint64_t stake_on_first_rows(const sam_found_rows *self) {
-    enum { TRIFLE = 128 };
+    enum { SMALL_SHARE = 128 };
     const sam_listing *listing = &self->search->listing;
     if (self->appetite == SAM_WANTS_FIRST)
         return 2 * listing->cost + listing->bound / 2;
-    return self->appetite == SAM_MAY_STOP ? 2 * listing->bound * self->waiting.count / TRIFLE : 0;
+    return self->appetite == SAM_MAY_STOP ? 2 * listing->bound * self->waiting.count / SMALL_SHARE
+                                          : 0;
 }
 
-/* Finds a quicker way than listing the whole of the segment that was just looked up, if there is
- * one: a window or a scan, of a narrow range or of the first rows; or else a scan of it all. */
+/* Avoids listing the whole of the segment that was just looked up, where another way is quicker:
+ * - For a narrow range, or if only the first rows are wanted, a window or a scan of just those.
+ * - For a pattern so common that the index costs more than the text, a scan of the segment. */
 static sam_status try_shortcuts(sam_found_rows *self, const int64_t *range, sam_scan_request *scan,
                                 bool *done) {
     enum { MARGIN = 3 };

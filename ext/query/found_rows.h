@@ -1,25 +1,33 @@
-/* The rows that a table's index finds for a search, in order, a part at a time.
+/* The rows that a table's index finds for a search, in order of id.
  *
- * Ids are handled as keys, which rise in either direction of reading. A part is searched only when
- * its first key is reached, so a LIMIT leaves most alone. Nothing is held between calls but keys:
- * if the table changes, the listing starts again from where it is. It starts zeroed but for the
- * table, and owns its vectors. */
+ * The index has parts: each segment, and the rows that have changed since the last sync. A part is
+ * searched only when the reader reaches its first id, so a LIMIT leaves most parts alone. Their
+ * ranges of ids may overlap, so each part's rows are merged with those not yet given out.
+ *
+ * Ids are handled as keys (sam_key), which rise whether the order is ascending or descending.
+ * Nothing but keys is held between calls: if the table changes, the search is planned again from
+ * the next key. It starts zeroed but for the table, and owns its vectors. */
 #ifndef SAM_EXT_QUERY_FOUND_ROWS_H
 #define SAM_EXT_QUERY_FOUND_ROWS_H
 
 #include "query/search.h"
 #include "table/table.h"
 
+/* A part that is still to be searched. */
 typedef struct {
     int64_t first_key, last_key;
-    size_t segment; /* the number of segments, for the pending rows */
+    size_t segment; /* its number; one past the last stands for the pending rows */
 } sam_waiting_part;
 
-/* How likely it is that only the first rows will be read. For SAM_LISTS_ALL no scan is ordered
- * unless the index cannot be used at all. */
-typedef enum { SAM_LISTS_ALL, SAM_WANTS_ALL, SAM_MAY_STOP, SAM_WANTS_FIRST } sam_appetite;
+/* How many of the rows the caller is likely to read. */
+typedef enum {
+    SAM_LISTS_ALL,  /* all, and it wants no scan unless the index cannot be used at all */
+    SAM_WANTS_ALL,  /* all, as for ORDER BY rank */
+    SAM_MAY_STOP,   /* unknown */
+    SAM_WANTS_FIRST /* few: there is a LIMIT or an ORDER BY rowid */
+} sam_appetite;
 
-/* Rows that the caller should read and test itself: so many, up to this key. */
+/* Asks the caller to read and test the next `rows` rows itself, but none past `last_key`. */
 typedef struct {
     uint64_t rows;
     int64_t last_key;
@@ -34,8 +42,9 @@ typedef struct {
     uint64_t serial; /* of the snapshot it was planned on; 0 to plan again */
     SAM_VECTOR(sam_waiting_part) waiting;
     size_t next_part;
-    sam_ids keys, found;
-    size_t next, ready; /* keys up to `ready` can be given out; later ones await other parts */
+    sam_ids keys;       /* found so far, sorted */
+    sam_ids found;      /* room for the next part's */
+    size_t next, ready; /* keys[next] up to keys[ready] can be given out; the rest must wait */
     bool exact;         /* else each row must be tested on its text */
 } sam_found_rows;
 
@@ -50,8 +59,8 @@ void sam_found_rows_begin(sam_found_rows *rows, sam_search *search, bool descend
 /* Refills `keys` with some of those from `first` to `last`, and with none only at the end. The
  * snapshot is fresh.
  *
- * It may instead order a scan, which the caller does before it calls again. That happens where the
- * index would cost more, and where matches are so dense that the first few are quicker found by
+ * It may instead ask for a scan, which the caller does before it calls again. That happens where
+ * the index would cost more, and where matches are so dense that the first few are quicker found by
  * reading. */
 sam_status sam_found_rows_refill(sam_found_rows *rows, int64_t first, int64_t last,
                                  sam_scan_request *scan);

@@ -32,8 +32,8 @@ static void named_placeholder(sqlite3_context *context, int count, sqlite3_value
 
 typedef struct {
     const char *name;
-    int count;
-    int usual_count; /* of a call */
+    int count;       /* of arguments, as it is registered */
+    int usual_count; /* of arguments in a call */
 } placeholder;
 
 static const placeholder placeholders[] = {{"match", 2, 2},
@@ -49,8 +49,8 @@ sam_status sam_declare_placeholders(sam_connection *connection) {
     return SAM_OK;
 }
 
-/* Takes a row of PRAGMA function_list, and notes the names under which is_placeholder could reach
- * a function that is plainly the application's. */
+/* Takes a row of PRAGMA function_list. Marks a name as taken if the row shows that it is the
+ * application's, so that is_placeholder does not call it. */
 static sam_status note_taken(void *taken, sqlite3_stmt *row) {
     enum { NAME, BUILTIN, TYPE, ENCODING, COUNT, FLAGS };
     const char *name;

@@ -1,9 +1,17 @@
-/* The connection-wide functions that must exist before a table can overload their names: match,
- * highlight, snippet and bm25.
+/* The functions match, highlight, snippet and bm25, as they are outside any table.
  *
- * SQLite's own placeholders will not do. They are not innocuous, so with trusted_schema=OFF no view
- * could use them, and the one for MATCH is what NOT MATCH calls. So sam replaces each, under the
- * same number of arguments, which leaves the application's functions the precedence they had. */
+ * A table can overload a function only if the connection already has one of that name. For that
+ * SQLite makes placeholders, which only raise "unable to use function". They have two faults:
+ *
+ * - `body NOT MATCH ?` calls the placeholder, and never the table's own function.
+ * - They are not innocuous, so with trusted_schema=OFF no view can use them.
+ *
+ * So sam replaces each with one of its own, unless the application has taken the name. Loading
+ * cannot do that: an application's match(a, b) looks just like the placeholder until it is called,
+ * and loading must call nothing of the application's. It is done at a table's first use.
+ *
+ * SQLite replaces no function while any statement is running. So the two faults remain for as long
+ * as every search has been prepared inside a loop over another statement's rows. */
 #ifndef SAM_EXT_QUERY_PLACEHOLDERS_H
 #define SAM_EXT_QUERY_PLACEHOLDERS_H
 
@@ -12,13 +20,13 @@
 /* Makes sure that SQLite knows the names. It runs no SQL. */
 sam_status sam_declare_placeholders(sam_connection *connection);
 
-/* Replaces the placeholders. That cannot be done while any statement runs, so it is tried whenever
- * a table is connected or planned, until it has been done. */
+/* Does nothing if it has been done, or if a statement is running. So it is tried whenever a table
+ * is connected or planned. */
 void sam_replace_placeholders(sam_connection *connection);
 
-/* A view's functions are checked after its tables are connected but before they are planned. So
- * where a table was connected while a statement ran, this has it connected once more. Call it only
- * when no write is under way. */
+/* For a table that was connected while a statement ran, as by CREATE or sam_table. A view on it
+ * would be refused before planning could replace the placeholders, so this makes SQLite connect the
+ * table once more. Call it only when no write is under way. */
 void sam_reconnect_for_placeholders(sam_connection *connection);
 
 #endif

@@ -12,7 +12,7 @@ enum { ASSUMED_ROWS = 100000, MIN_ROWS = 10000, SELECTIVITY = 100 };
 /* In SQLite's own unit: it counts 3 for each row of a scan, and about 20 to find a row by rowid. */
 enum { LISTED_ROW_COST = 1, SCANNED_ROW_COST = 6, LOOKUP_COST = 20, WALK_COST = 40 };
 
-/* SQLite checks any later constraints itself. */
+/* SQLite honours `omit` for only so many constraints, and checks any later ones itself. */
 enum { MAX_OMITTED = 16 };
 
 #define MAX_ROWS 1e12
@@ -111,9 +111,12 @@ typedef struct {
 
 typedef enum { WHOLE, WELCOME_SIDE, RIVAL_SIDE } role;
 
-/* SQLite may answer `a AND (b OR c)` by planning the sides b and c apart, and checking a on their
- * rows. Either plan is then given only some of the patterns, and that, unlike a cost, shows in the
- * answer. So if a has something at stake the sides must lose, and if only they have, they must win.
+/* SQLite has two plans for `a AND (b OR c)`. The whole plan gives the cursor a, and checks the OR
+ * on each row. The other runs one cursor for each side, b and c, and checks a on their rows. Either
+ * way a cursor is given only some of the patterns, and rank and highlight know only those. So:
+ *
+ * - In `idx MATCH ? AND (rowid = 1 OR rowid = 2)` the sides are rivals, and are priced to lose.
+ * - In `rowid > 5 AND (idx MATCH ? OR idx MATCH ?)` they are welcome, and are priced to win.
  *
  * SQLite asks about the sides right after the whole, and no argument says which it is asking about.
  * So the last whole is remembered, and other constraints for the same columns and order in the same
@@ -207,9 +210,9 @@ static sam_status check_table_column(const planner *self, int index) {
                     table->name);
 }
 
-/* From LIKE 'ab%' SQLite derives a range of the same column. Told then to omit the LIKE, builds
- * with SQLITE_LIKE_DOESNT_MATCH_BLOBS test it after a LEFT JOIN instead, and lose the unmatched
- * rows. */
+/* For `col LIKE 'ab%'` SQLite adds the constraint col >= 'ab'. Such a LIKE must not be omitted: a
+ * SQLite built with SQLITE_LIKE_DOESNT_MATCH_BLOBS would then test it after a LEFT JOIN, and lose
+ * the unmatched rows. */
 static bool has_derived_range(const sqlite3_index_info *info, int index) {
     const struct sqlite3_index_constraint *given = info->aConstraint;
     for (int i = 0; i < info->nConstraint; i++)

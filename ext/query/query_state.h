@@ -6,21 +6,23 @@
 
 typedef struct sam_cursor sam_cursor;
 
-/* The use of a table that the planner is asking about: see query/plan.c. */
+/* What SQLite last asked the planner about: see role_of in query/plan.c. */
 typedef struct {
-    const void *table, *statement;
-    uint64_t columns, constraints;
-    int order, stake;
+    const void *table, *statement; /* only compared, never followed */
+    uint64_t columns;              /* colUsed */
+    uint64_t constraints;          /* a hash of them */
+    int order;                     /* the number of ORDER BY terms */
+    int stake;                     /* what is lost if the cursor is not given the constraints */
 } sam_planned_use;
 
 typedef struct sam_query_state {
-    sam_recent_searches recent; /* of the functions */
+    sam_recent_searches recent; /* of the functions, such as sam_contains */
     sam_planned_use planned;
-    /* For query/cursor.h: */
+    /* For query/columns.h: */
     sam_cursor *open_cursors;
     uintptr_t last_ticket;
-    int64_t unclaimed_tickets;
-    sam_cursor *last_read; /* whose column SQLite read last, if it is open */
+    int64_t unclaimed_tickets; /* given to SQLite, and not yet passed to a function */
+    sam_cursor *last_read;     /* whose column SQLite read last, if it is open */
     int last_column;
 } sam_query_state;
 

@@ -12,9 +12,12 @@
 /* What query/row_test.h has learned of a table's rows. */
 typedef struct {
     uint64_t serial; /* of the snapshot; 0 for nothing */
-    uint64_t spent, price;
-    bool priced, listed, exact;
-    bool lacks_lists; /* ready ones, which answer for one row sooner than its text does */
+    uint64_t spent;  /* on reading rows */
+    uint64_t price;  /* of listing every match; only a first guess until it is `priced` */
+    bool priced;
+    bool listed;      /* `ids` holds every match */
+    bool exact;       /* and nothing else */
+    bool lacks_lists; /* the index has no ready list that can answer for one row */
     sam_ids ids;
     size_t next; /* the id after the last that was asked about */
 } sam_known_rows;

@@ -36,7 +36,7 @@ typedef enum {
     SAM_STATEMENT_COUNT
 } sam_statement;
 
-/* Versions of SQLite differ in how many digits they give it. */
+/* Shows how this SQLite spells a REAL. Versions differ, and a REAL is indexed as its text. */
 #define SAM_SAMPLE_REAL "CAST(0.1 + 0.2 AS TEXT)"
 
 typedef struct sam_snapshot sam_snapshot;
@@ -57,22 +57,23 @@ typedef struct {
     char *id_column;         /* what identifies a row of the text; NULL until the schema is read */
     char *cause;             /* why the stored index cannot be believed; NULL while it can */
     sqlite3_stmt *statements[SAM_STATEMENT_COUNT];
-    uint64_t finalized; /* how many times they all have been */
-    bool text_hidden;   /* an authorizer made one read NULL for some text, which may be cached */
+    uint64_t finalized; /* counts the calls of sam_table_finalize, to date a borrowed statement */
+    bool text_hidden;   /* an authorizer has hidden some text, so a cache may hold NULL for it */
     bool created;       /* CREATE VIRTUAL TABLE is over */
     bool stepping;      /* one of its own statements is running, and must not come back here */
     sam_snapshot *snapshot;
-    sam_lister lister;
-    sqlite3_vtab_cursor *idle_cursor;
-    uint64_t random_key; /* what the next was found under; see follow/log.h */
-    bool random_is_built_in;
+    sam_lister lister;                /* memory that its searches reuse */
+    sqlite3_vtab_cursor *idle_cursor; /* closed, and kept for the next xOpen */
+    bool random_is_built_in;          /* see follow/log.h */
+    uint64_t random_key;              /* changes when that must be checked again */
     /* After a sync at commit has failed, the next waits for another stamp or a log this long: */
     uint64_t failed_stamp;
     int64_t retry_seq;
     /* For the open transaction: */
-    bool joined; /* SQLite will say how it ends */
-    bool began_explicitly, format_checked;
-    int64_t rollbacks; /* of transactions and savepoints in which it was written */
+    bool joined;           /* xBegin was called, so xCommit or xRollback will be */
+    bool began_explicitly; /* by BEGIN or SAVEPOINT */
+    bool format_checked;   /* the stored format is one that this sam can write */
+    int64_t rollbacks;     /* of transactions and savepoints in which it was written */
 } sam_table;
 
 /* The columns that follow the user's. */
@@ -89,6 +90,8 @@ static inline const char *sam_content_column_name(const sam_table *table, int co
 /* One of the shadow statements, with integers bound to its first parameters. */
 sam_status sam_table_statement(sam_table *table, sam_statement which, int count,
                                const int64_t *integers, sqlite3_stmt **out);
+
+/* Finalizes all the statements. Each is prepared again when it is next needed. */
 void sam_table_finalize(sam_table *table);
 
 /* As sam_sql_step, on any statement of the table's. */
@@ -117,7 +120,7 @@ sam_status sam_table_enter(sam_table *table);
 bool sam_table_is_mid_write(const sam_table *table);
 
 /* Records why the stored index cannot be believed, and fails with SAM_CORRUPT. From the next
- * refresh the table scans. `format` goes on from: index "NAME" */
+ * refresh the table scans. `format` follows the index's name, as in "has lost part of its log". */
 sam_status sam_table_lost(sam_table *table, const char *format, ...);
 
 /* The same, because the index and the text were found to differ. */
