@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-/* What a statement compares the table's rank with. */
-enum { WITH_WEIGHTS = 1, WITH_PARAMETER = 2 };
+/* The kinds of operand that matter, as bits. */
+enum { RANK = 1, WEIGHTS = 2, PARAMETER = 4 };
 
 /* Moves past `*token` if it is this keyword or punctuation. */
 static bool take(sam_token *token, const char *text) {
@@ -41,21 +41,34 @@ static bool is_outer_join_of(sam_token token, const char *table, sam_token *alia
     return sam_token_names(token, table);
 }
 
-/* Reads `[name.]rank = value` or `… IS value`, and moves past the column in any case. */
-static unsigned take_comparison(sam_token *token, const char *table, sam_token alias) {
-    sam_token column = *token;
+/* Moves past one token, or a qualified name, and says which of the kinds it is; 0 for none. */
+static unsigned take_operand(sam_token *token, const char *table, sam_token alias) {
+    sam_token last = *token;
     bool ours = true;
-    for (*token = sam_next_token(column.end); take(token, ".");
-         *token = sam_next_token(column.end)) {
-        ours = sam_token_names(column, table) || sam_tokens_alike(column, alias);
-        column = *token;
+    for (*token = sam_next_token(last.end); take(token, "."); *token = sam_next_token(last.end)) {
+        ours = sam_token_names(last, table) || sam_tokens_alike(last, alias);
+        last = *token;
     }
-    if (!ours || !sam_token_names(column, "rank") || !(take(token, "=") || take(token, "IS")))
+    if (*last.start == '\'')
+        return sam_token_is(sam_next_token(last.start + 1), "bm25") ? WEIGHTS : 0;
+    if (last.kind != SAM_TOKEN_END && strchr("?:@$", *last.start)) {
+        for (; token->start == last.end && (token->kind == SAM_TOKEN_WORD || *token->start == ':');
+             *token = sam_next_token(last.end))
+            last = *token; /* the rest of ?1, :name or $::name */
+        return PARAMETER;
+    }
+    return ours && sam_token_names(last, "rank") ? RANK : 0;
+}
+
+/* Moves past an operand, or past `a = b` or `a IS b`. If one side is rank, gives the other's kind.
+ */
+static unsigned take_comparison(sam_token *token, const char *table, sam_token alias) {
+    unsigned left = take_operand(token, table, alias);
+    if (!left || !(take(token, "=") || take(token, "IS")))
         return 0;
     take(token, "=");
-    if (*token->start == '\'')
-        return sam_token_is(sam_next_token(token->start + 1), "bm25") ? WITH_WEIGHTS : 0;
-    return token->kind != SAM_TOKEN_END && strchr("?:@$", *token->start) ? WITH_PARAMETER : 0;
+    unsigned both = left | (sam_token_is(*token, "(") ? 0 : take_operand(token, table, alias));
+    return both & RANK ? both - RANK : 0;
 }
 
 /* Looks through the WHERE clause of the SELECT that `alias` is in, but not its subqueries. */
@@ -80,6 +93,7 @@ static unsigned comparisons_in_where(const char *table, sam_token alias) {
     return found;
 }
 
+/* The kinds of operand that the statement compares with the rank of an outer-joined `table`. */
 static unsigned comparisons_in(const char *sql, const char *table) {
     unsigned found = 0;
     sam_token alias;
@@ -96,12 +110,12 @@ sam_status sam_refuse_stray_weights(const sam_table *table) {
     sqlite3 *db = table->connection->db;
     for (sqlite3_stmt *busy = NULL; (busy = sam_next_busy_statement(db, busy));) {
         unsigned found = comparisons_in(sqlite3_sql(busy), table->name);
-        if (found == WITH_PARAMETER) {
+        if (found == PARAMETER) {
             char *bound = sqlite3_expanded_sql(busy); /* NULL in builds that lack it, too */
             found = comparisons_in(bound, table->name);
             sqlite3_free(bound);
         }
-        if (found & WITH_WEIGHTS)
+        if (found & WEIGHTS)
             return SAM_FAIL(table->connection, SQLITE_ERROR,
                             "weights in WHERE cannot reach \"%w\" on the right of a LEFT JOIN; put "
                             "rank MATCH 'bm25(...)' in the join's ON",
