@@ -31,12 +31,15 @@ lint-python:
 lint-shell:
 	@shellcheck .ci/run $(call project_files,*.sh)
 
-# The tools find their plugins and types only from files below their own node_modules.
+# The tools find their plugins and types only from files below their own node_modules, so they get a
+# copy. Tests need no types.
+JS_FILES = $(foreach suffix,js cjs mjs ts cts mts,$(call project_files,*.$(suffix)))
+
 lint-js: $(NODE_TOOLS)/installed
-	@rm -rf $(NODE_TOOLS)/checked && mkdir $(NODE_TOOLS)/checked
-	@cp .ci/eslint.config.mjs ext/packages/npm/* test/packages/*.mjs $(NODE_TOOLS)/checked
-	@cd $(NODE_TOOLS)/checked && ../node_modules/.bin/eslint --max-warnings 0 . && \
-	  ../node_modules/.bin/tsc --noEmit --strict --checkJs --module nodenext index.js index.d.ts
+	@copy=$$(mktemp -d $(NODE_TOOLS)/checked-XXXXXX) && trap 'rm -rf $$copy' EXIT && \
+	  cp --parents .ci/tsconfig.json $(JS_FILES) $$copy && cd $$copy && \
+	  ../node_modules/.bin/eslint --config .ci/eslint.config.mjs --max-warnings 0 . && \
+	  ../node_modules/.bin/tsc --project .ci
 
 lint-tcl:
 	@tclsh .ci/tcl-syntax.tcl $(call project_files,*.tcl) $(call project_files,*.test)
