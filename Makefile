@@ -7,6 +7,7 @@
 #   make bench      the benchmark; BENCH='...' passes it arguments
 #   make static     build/libsam.a, to link into a program
 #   make amalgamation  one C file to compile into a program, in build/amalgamation/
+#   make wasm       an npm package for browsers, in build/wasm/; `make playground` serves a demo
 #   make install    also uninstall; both take PREFIX and DESTDIR
 #   make dist       a source archive, a Python wheel and an npm package, in build/dist/
 #
@@ -115,6 +116,7 @@ $(ARCHIVE): $(CORE_OBJECTS) $(STATIC_OBJECTS)
 include .ci/tools.mk
 include ext/packages/packages.mk test/tests.mk
 include ext/packages/amalgamation/amalgamation.mk
+include ext/packages/wasm/wasm.mk
 -include .ci/checks.mk
 -include $(CORE_OBJECTS:.o=.d) $(EXT_OBJECTS:.o=.d) $(STATIC_OBJECTS:.o=.d)
 
