@@ -10,6 +10,7 @@
 #   make test-current      the suites on a current SQLite
 #   make test-aarch64      the core's tests on aarch64, under qemu
 #   make cross-windows     compile and link for Windows, with MinGW
+#   make test-web          the WebAssembly package and the playground, in Node and Chromium
 #   make test-packages     install every package, from a clone of HEAD, and use it
 
 CHECK_PACKAGES = clang clang-format clang-tidy libclang-rt-dev llvm mypy flake8 shellcheck git g++ \
@@ -20,6 +21,7 @@ setup-checks:
 	@sh ext/packages/prerequisites.sh $(CHECK_PACKAGES)
 
 include .ci/lint.mk .ci/sanitize.mk
+include .ci/web.mk
 
 # clang gets a current SQLite's headers, which switch on the code for newer hosts.
 warnings: $(CURRENT_HEADERS)
