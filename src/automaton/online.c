@@ -2,6 +2,10 @@
 
 #include "base/bits.h"
 
+/* What the automaton's own struct counts for in sam_info's bytes. It is fixed, so that the answer
+ * is the same with 32-bit pointers: users may have indexed it. */
+enum { STRUCT_BYTES = 176 };
+
 /* A state's stretch of the prefix order. */
 typedef struct {
     uint32_t first, count;
@@ -222,7 +226,7 @@ sam_status sam_online_build(sam_env *env, const sam_texts *texts, sam_automaton 
     }
     self->base.state_count = self->graph.nodes.count;
     self->base.transition_count = self->graph.edge_count;
-    self->base.built_bytes = sizeof *self + sam_graph_bytes(&self->graph) +
+    self->base.built_bytes = STRUCT_BYTES + sam_graph_bytes(&self->graph) +
                              (uint64_t)self->base.prefix_count * sizeof *self->state_at;
     *out = &self->base;
     return SAM_OK;

@@ -315,8 +315,8 @@ void sam_matches_free(sam_env *env, sam_matches *matches) {
 }
 
 uint64_t sam_matches_bytes(const sam_matches *matches) {
-    return matches->size * (sizeof(uint32_t) + (matches->counts ? sizeof(uint64_t) : 0) +
-                            (matches->maxima ? sizeof(uint32_t) : 0));
+    return (uint64_t)matches->size * (sizeof(uint32_t) + (matches->counts ? sizeof(uint64_t) : 0) +
+                                      (matches->maxima ? sizeof(uint32_t) : 0));
 }
 
 /* Of two positions, the one with the longer match, or else the earlier. */

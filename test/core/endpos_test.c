@@ -169,6 +169,21 @@ static bool bounds_are_reached(sam_env *env, const void *argument) {
     return most.states == 2 * text.size - 1 && most.transitions == 3 * text.size - 4;
 }
 
+/* sam_info reports this, and a database may have an index on it, so it must be the same on every
+ * platform and in every release. */
+static bool size_is_fixed(sam_env *env, const void *unused) {
+    sam_texts texts = {0};
+    sam_automaton *automaton;
+    (void)unused;
+    REQUIRE(!sam_texts_add(env, &texts, (sam_label){.id = 1},
+                           (sam_text){(const uint8_t *)"abracadabra", 11}, 0));
+    REQUIRE(!sam_online_build(env, &texts, &automaton));
+    uint64_t bytes = automaton->built_bytes;
+    sam_automaton_destroy(automaton);
+    sam_texts_free(env, &texts);
+    return bytes == 816;
+}
+
 int main(void) {
     static const builder online = sam_online_build;
     static const builder packed = sam_packed_build;
@@ -179,5 +194,6 @@ int main(void) {
     run_on_each_cpu(&results, "packed bounds hold", bounds_hold, &packed);
     run_on_each_cpu(&results, "online bounds are reached", bounds_are_reached, &online);
     run_on_each_cpu(&results, "packed bounds are reached", bounds_are_reached, &packed);
+    run_on_each_cpu(&results, "the online size is fixed", size_is_fixed, NULL);
     return finish(&results);
 }
