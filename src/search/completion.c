@@ -231,13 +231,14 @@ sam_status sam_completer_begin(sam_completer *completer, const sam_corpus *corpu
     return branch(completer, all);
 }
 
-/* Dead values count, since they are walked too. */
+/* No completion can be longer than this. Dead values count, since they are walked too. A stored
+ * part's totals are not used, because nothing ties them to the size of its image. */
 static uint64_t most_bytes(const sam_corpus *corpus) {
     uint64_t bytes = 0;
     for (size_t i = 0; i < corpus->count; i++) {
         const sam_part *part = corpus->parts[i];
-        bytes +=
-            part->texts ? part->texts->bytes.count : part->totals.symbols * SAM_MAX_SYMBOL_BYTES;
+        bytes += part->texts ? part->texts->bytes.count
+                             : (uint64_t)part->automaton->prefix_count * SAM_MAX_SYMBOL_BYTES;
     }
     return bytes;
 }
