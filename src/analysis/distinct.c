@@ -35,13 +35,11 @@ sam_status sam_distinct(sam_automaton *automaton, sam_distinct_substrings *out) 
             add(&total, triangle(length));
     }
     for (uint32_t first = 0; first < automaton->prefix_count; first += SAM_BATCH) {
-        sam_prefix prefixes[SAM_BATCH];
-        uint32_t count = SAM_MIN(automaton->prefix_count - first, SAM_BATCH);
-        SAM_TRY(sam_tick(automaton->env, count));
-        automaton->form->prefixes(automaton, first, count, prefixes);
-        for (uint32_t i = 0; i < count; i++) {
-            out->count -= prefixes[i].shared;
-            subtract(&total, triangle(prefixes[i].shared));
+        sam_prefix_batch batch;
+        SAM_TRY(sam_read_prefixes(automaton, first, automaton->prefix_count, &batch));
+        for (uint32_t i = 0; i < batch.count; i++) {
+            out->count -= batch.items[i].shared;
+            subtract(&total, triangle(batch.items[i].shared));
         }
     }
     if (total.high == 0 && total.low <= INT64_MAX)
@@ -71,12 +69,10 @@ static void close_prefixes(open_prefixes *stack, open_prefix *next, uint32_t *ad
 static sam_status count_added(sam_automaton *automaton, open_prefixes *stack, uint32_t *added) {
     uint32_t start = automaton->form->label(automaton, 0).start;
     for (uint32_t first = 0; first < automaton->prefix_count; first += SAM_BATCH) {
-        sam_prefix prefixes[SAM_BATCH];
-        uint32_t count = SAM_MIN(automaton->prefix_count - first, SAM_BATCH);
-        SAM_TRY(sam_tick(automaton->env, count));
-        automaton->form->prefixes(automaton, first, count, prefixes);
-        for (uint32_t i = 0; i < count; i++) {
-            open_prefix next = {prefixes[i].place - start, prefixes[i].shared};
+        sam_prefix_batch batch;
+        SAM_TRY(sam_read_prefixes(automaton, first, automaton->prefix_count, &batch));
+        for (uint32_t i = 0; i < batch.count; i++) {
+            open_prefix next = {batch.items[i].place - start, batch.items[i].shared};
             close_prefixes(stack, &next, added);
             SAM_TRY(SAM_PUSH(automaton->env, stack, next));
         }

@@ -89,14 +89,11 @@ static sam_status list_places(sam_summary *self, sam_repeat repeat) {
     sam_automaton *automaton = self->whole->automaton;
     self->places.count = 0;
     SAM_TRY(SAM_RESERVE(automaton->env, &self->places, repeat.count));
-    while (self->places.count < repeat.count) {
-        sam_prefix batch[SAM_BATCH];
-        uint32_t done = (uint32_t)self->places.count;
-        uint32_t size = SAM_MIN(repeat.count - done, SAM_BATCH);
-        SAM_TRY(sam_tick(automaton->env, size));
-        automaton->form->prefixes(automaton, repeat.first + done, size, batch);
-        for (uint32_t i = 0; i < size; i++)
-            self->places.items[self->places.count++] = batch[i].place;
+    for (uint32_t from = repeat.first, end = from + repeat.count; from < end; from += SAM_BATCH) {
+        sam_prefix_batch batch;
+        SAM_TRY(sam_read_prefixes(automaton, from, end, &batch));
+        for (uint32_t i = 0; i < batch.count; i++)
+            self->places.items[self->places.count++] = batch.items[i].place;
     }
     return SAM_SORT(automaton->env, &self->places);
 }

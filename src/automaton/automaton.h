@@ -112,6 +112,15 @@ static inline bool sam_same_state(sam_state a, sam_state b) {
 /* Replaces `out` with the state's transitions, by symbol. */
 sam_status sam_sorted_transitions(sam_automaton *automaton, sam_state state, sam_transitions *out);
 
+typedef struct {
+    uint32_t count;
+    sam_prefix items[SAM_BATCH];
+} sam_prefix_batch;
+
+/* (p) Reads the prefix order from `from` up to `end`, or as much of that as a batch holds. */
+sam_status sam_read_prefixes(sam_automaton *automaton, uint32_t from, uint32_t end,
+                             sam_prefix_batch *out);
+
 /* (p) The label of the value that `place` is in, and that value's index. */
 sam_label sam_label_at(sam_automaton *automaton, uint32_t place, uint32_t *value);
 

@@ -1,19 +1,16 @@
 #include "query/ranking.h"
 
-static bool comes_before(const sam_ranked_row *a, const sam_ranked_row *b) {
+#include "base/heap.h"
+
+static inline bool ranks_better(const void *context, const void *first, const void *second) {
+    const sam_ranked_row *a = first;
+    const sam_ranked_row *b = second;
+    (void)context;
     return a->rank < b->rank || (a->rank == b->rank && a->key < b->key);
 }
 
-static void sink(sam_ranking *ranking, size_t at) {
-    sam_ranked_row *rows = ranking->items;
-    sam_ranked_row sinking = rows[at];
-    for (size_t child; (child = 2 * at + 1) < ranking->count; at = child) {
-        child += child + 1 < ranking->count && comes_before(&rows[child + 1], &rows[child]);
-        if (!comes_before(&rows[child], &sinking))
-            break;
-        rows[at] = rows[child];
-    }
-    rows[at] = sinking;
+static void sink(sam_ranking *ranking, size_t index) {
+    sam_heap_sink(SAM_HEAP(ranking, ranks_better, NULL), index);
 }
 
 void sam_ranking_order(sam_ranking *ranking) {
