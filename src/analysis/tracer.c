@@ -114,9 +114,7 @@ static sam_status mark(sam_tracer *self, uint32_t state, uint32_t matched) {
 }
 
 static size_t boundary_before(const sam_tracer *self, sam_text value, size_t at) {
-    while (self->encoding == SAM_UTF8 && !sam_is_boundary(value, at))
-        at--;
-    return at;
+    return self->encoding == SAM_UTF8 ? sam_symbol_start(value, at) : at;
 }
 
 /* Marks the matches that start from `*from` on, until they have grown short again, and moves

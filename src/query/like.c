@@ -16,10 +16,6 @@ typedef struct {
     sam_bytes spelling;
 } reader;
 
-static bool is_ascii_letter(uint8_t byte) {
-    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
-}
-
 /* Bit n of `swapped` changes the case of the n-th ASCII letter. */
 static sam_status add_spelling(reader *self, size_t start, size_t end, unsigned swapped) {
     sam_query *query = self->query;
@@ -29,7 +25,7 @@ static sam_status add_spelling(reader *self, size_t start, size_t end, unsigned 
     SAM_TRY(
         sam_bytes_append(query->env, &self->spelling, self->pattern.bytes + start, end - start));
     for (size_t i = 0; swapped > 0 && i < self->spelling.count; i++) {
-        if (is_ascii_letter(self->spelling.items[i])) {
+        if (sam_is_ascii_letter(self->spelling.items[i])) {
             self->spelling.items[i] ^= swapped & 1 ? 0x20 : 0;
             swapped >>= 1;
         }
@@ -54,7 +50,7 @@ static sam_status add_literal(reader *self, size_t start, size_t end) {
     if (self->syntax == SAM_LIKE_SYNTAX && !(self->query->folding & SAM_FOLD_CASE)) {
         size_t at = start;
         while (at < end && letters < MAX_CASED_LETTERS)
-            letters += is_ascii_letter(self->pattern.bytes[at++]);
+            letters += sam_is_ascii_letter(self->pattern.bytes[at++]);
         end = at;
     }
     for (unsigned swapped = 0; swapped < 1U << letters; swapped++)

@@ -49,14 +49,6 @@ static bool is_one_of(uint32_t character, const char *set) {
     return character > 0 && character < 0x80 && strchr(set, (int)character);
 }
 
-static bool is_digit(uint32_t character) {
-    return character >= '0' && character <= '9';
-}
-
-static bool is_letter(uint32_t character) {
-    return (character | 0x20) >= 'a' && (character | 0x20) <= 'z';
-}
-
 /* Building the tree */
 
 static sam_status emit(parser *self, sam_node_kind kind, uint32_t value) {
@@ -199,19 +191,19 @@ static sam_status repeat(parser *self, uint32_t least, uint32_t most) {
 
 static uint32_t read_number(parser *self) {
     uint32_t number = 0;
-    for (; is_digit(peek(self, 0)); self->at++)
+    for (; sam_is_ascii_digit(peek(self, 0)); self->at++)
         number = SAM_MIN(number * 10 + (uint32_t)(peek(self, 0) - '0'), UNBOUNDED);
     return number;
 }
 
 /* Versions of PCRE2 differ on whether {,2} and { 2} are quantifiers or text. */
 static sam_status read_brace(parser *self) {
-    if (!is_digit(peek(self, 0)))
+    if (!sam_is_ascii_digit(peek(self, 0)))
         return is_one_of(peek(self, 0), ", \t") ? SAM_BAD_PATTERN : add_literal(self, '{');
     uint32_t least = read_number(self);
     uint32_t most = least;
     if (take(self, ","))
-        most = is_digit(peek(self, 0)) ? read_number(self) : UNBOUNDED;
+        most = sam_is_ascii_digit(peek(self, 0)) ? read_number(self) : UNBOUNDED;
     return take(self, "}") ? repeat(self, least, most) : SAM_BAD_PATTERN;
 }
 
@@ -302,7 +294,7 @@ static sam_status read_brackets(parser *self, size_t start) {
     while (!take(self, "]")) {
         if (take(self, "[:")) {
             take(self, "^");
-            while (is_letter(peek(self, 0)))
+            while (sam_is_ascii_letter(peek(self, 0)))
                 self->at++;
             if (!take(self, ":]"))
                 return SAM_BAD_PATTERN;
@@ -322,7 +314,7 @@ static sam_status read_hexadecimal(parser *self) {
     for (size_t digits = 0;
          (braced || digits < 2) && is_one_of(peek(self, 0), "0123456789abcdefABCDEF"); digits++) {
         uint32_t digit = self->text.bytes[self->at++];
-        code = code * 16 + (is_digit(digit) ? digit - '0' : (digit | 0x20) - 'a' + 10);
+        code = code * 16 + (sam_is_ascii_digit(digit) ? digit - '0' : (digit | 0x20) - 'a' + 10);
     }
     return braced && !take(self, "}") ? SAM_BAD_PATTERN : add_literal(self, code);
 }
@@ -332,14 +324,15 @@ static sam_status read_escape(parser *self, size_t start) {
     if (self->at == self->text.size)
         return SAM_BAD_PATTERN;
     uint32_t letter = sam_decode(self->text, &self->at, SAM_UTF8);
-    if (!is_letter(letter) && !is_digit(letter))
+    if (!sam_is_ascii_letter(letter) && !sam_is_ascii_digit(letter))
         return add_literal(self, letter);
     if (is_one_of(letter, "aefnrt"))
         return add_literal(self, (uint32_t)strchr(controls, (int)letter)[1]);
     if (is_one_of(letter, "dDwWsShHvVN")) /* \N{U+41} is a character */
         return letter == 'N' && take(self, "{") ? SAM_BAD_PATTERN : add_source(self, start);
     /* With more digits a back reference might be an octal number. */
-    if (is_one_of(letter, "RX") || (is_one_of(letter, "123456789") && !is_digit(peek(self, 0))))
+    if (is_one_of(letter, "RX") ||
+        (is_one_of(letter, "123456789") && !sam_is_ascii_digit(peek(self, 0))))
         return add_item(self, SAM_NODE_GAP, 0);
     switch (letter) {
     case 'p':

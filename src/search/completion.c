@@ -17,9 +17,7 @@ static unsigned kind_of(const sam_completer *self, uint32_t symbol) {
 
 /* The kind of the symbol that ends at byte `at`, which is not 0. */
 static unsigned kind_before(const sam_completer *self, sam_text text, size_t at) {
-    do
-        at--;
-    while (self->corpus.encoding == SAM_UTF8 && !sam_is_boundary(text, at));
+    at = self->corpus.encoding == SAM_UTF8 ? sam_symbol_start(text, at - 1) : at - 1;
     return kind_of(self, sam_decode(text, &at, self->corpus.encoding));
 }
 

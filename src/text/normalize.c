@@ -295,15 +295,9 @@ static sam_text output_from(const normalizer *self, size_t byte) {
 
 /* Takes back the last simple character, since the next may join it. */
 static void step_back(normalizer *self) {
-    do
-        self->at--;
-    while (!sam_is_boundary(self->text, self->at));
     sam_text folded = output_from(self, self->origin);
-    size_t kept = folded.size;
-    do
-        kept--;
-    while (!sam_is_boundary(folded, kept));
-    self->out->count = self->origin + kept;
+    self->at = sam_symbol_start(self->text, self->at - 1);
+    self->out->count = self->origin + sam_symbol_start(folded, folded.size - 1);
 }
 
 /* Fails as soon as the output is too long, before it has taken eighteen times the memory. */

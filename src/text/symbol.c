@@ -1,6 +1,7 @@
 #include "text/symbol.h"
 
 #include "base/bits.h"
+#include "text/byte_masks.h"
 
 size_t sam_encode(uint32_t symbol, sam_encoding encoding, uint8_t *bytes) {
     if (symbol < 0x80 || symbol >= SAM_STRAY_BYTE || encoding == SAM_BYTES) {
@@ -24,7 +25,7 @@ size_t sam_measure(sam_text text, sam_encoding encoding, bool *valid) {
     size_t length = encoding == SAM_BYTES ? text.size : 0;
     bool stray = false;
     for (size_t at = length; at < text.size;) {
-        if (text.size - at >= 8 && !(sam_load_word(text.bytes + at) & 0x8080808080808080U)) {
+        if (text.size - at >= 8 && !(sam_load_word(text.bytes + at) & SAM_TOP_BITS)) {
             at += 8;
             length += 8;
         } else {

@@ -30,6 +30,14 @@ static inline sam_text sam_slice(sam_text text, size_t from, size_t to) {
     return (sam_text){text.bytes + from, to - from};
 }
 
+static inline bool sam_is_ascii_letter(uint32_t symbol) {
+    return (symbol | 0x20) - 'a' < 26;
+}
+
+static inline bool sam_is_ascii_digit(uint32_t symbol) {
+    return symbol - '0' < 10;
+}
+
 static inline bool sam_is_continuation(uint8_t byte) {
     return (byte & 0xC0) == 0x80;
 }
@@ -73,6 +81,13 @@ static inline sam_status sam_check_length(sam_text text, sam_encoding encoding) 
 
 /* Whether a symbol of UTF-8 text starts at `at`, or the text ends there. */
 bool sam_is_boundary(sam_text text, size_t at);
+
+/* The byte where the symbol of UTF-8 text that holds byte `at` starts. At the end it is `at`. */
+static inline size_t sam_symbol_start(sam_text text, size_t at) {
+    while (!sam_is_boundary(text, at))
+        at--;
+    return at;
+}
 
 /* Orders by symbol, as memcmp does by byte. */
 int sam_compare(sam_text a, sam_text b, sam_encoding encoding);

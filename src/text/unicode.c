@@ -77,7 +77,7 @@ static uint32_t expand(uint32_t symbol, unsigned how, uint32_t *parts, uint32_t 
 /* utf8proc has no script property, so letters and accents are told by their blocks. */
 bool sam_is_latin_letter(uint32_t symbol) {
     if (symbol < 0x80)
-        return sam_within(symbol | 0x20, 'a', 'z');
+        return sam_is_ascii_letter(symbol);
     bool in_block = symbol <= 0x2AF || sam_within(symbol, 0x1E00, 0x1EFF) ||
                     sam_within(symbol, 0x2C60, 0x2C7F) || sam_within(symbol, 0xA720, 0xA7FF);
     if (!in_block || symbol == MICRO_SIGN)

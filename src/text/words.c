@@ -35,7 +35,7 @@ static bool is_mark(utf8proc_category_t category) {
 
 bool sam_is_letter_or_digit(uint32_t symbol) {
     if (symbol < 0x80)
-        return (symbol | 0x20) - 'a' < 26 || symbol - '0' < 10;
+        return sam_is_ascii_letter(symbol) || sam_is_ascii_digit(symbol);
     utf8proc_category_t category = category_of(symbol);
     return category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_NO &&
            !is_mark(category);
@@ -59,9 +59,7 @@ bool sam_is_space(uint32_t symbol) {
 bool sam_is_word_edge(sam_text text, size_t at) {
     if (at == 0 || at == text.size)
         return true;
-    size_t before = at - 1;
-    while (!sam_is_boundary(text, before))
-        before--;
+    size_t before = sam_symbol_start(text, at - 1);
     return !sam_joins_word(sam_decode(text, &before, SAM_UTF8)) ||
            !sam_joins_word(sam_decode(text, &at, SAM_UTF8));
 }

@@ -168,8 +168,7 @@ static sam_status choose(const scanner *scan, choice *best) {
     size_t start = scan->at;
     for (uint32_t length = 1; length <= typo->length + scan->edits && start > scan->from;
          length++) {
-        while (!sam_is_boundary(scan->text, --start)) {
-        }
+        start = sam_symbol_start(scan->text, start - 1);
         if (length + scan->edits >= typo->length && meets_edge(scan, SAM_STARTS_WORD, start)) {
             SAM_TRY(sam_tick(typo->env, typo->length));
             try_start(scan, start, best);
