@@ -57,12 +57,12 @@ sam_status sam_summary_begin(sam_summary *summary, const sam_whole *whole, uint6
         sink(summary, i);
     }
     sam_label last = automaton->form->label(automaton, automaton->value_count - 1);
-    return sam_cover_init(automaton->env, &summary->cover, last.start + last.length);
+    return sam_place_set_init(automaton->env, &summary->covered, last.start + last.length);
 }
 
 void sam_summary_free(sam_env *env, sam_summary *summary) {
     sam_release(env, summary->waiting.items);
-    sam_cover_free(env, &summary->cover);
+    sam_place_set_free(env, &summary->covered);
     sam_periodic_runs_free(env, &summary->periodic);
     sam_release(env, summary->places.items);
     sam_release(env, summary->used.items);
@@ -75,7 +75,7 @@ static sam_status use_run(sam_summary *self, sam_periodic_run run, uint32_t peri
     uint32_t from = self->used.count ? self->used.items[self->used.count - 1] : 0;
     for (from = SAM_MAX(from, run.start); from + symbols <= run.last;) {
         uint32_t end = from + symbols + (run.last - from - symbols) % period;
-        from = sam_cover_floor(&self->cover, end);
+        from = sam_place_set_floor(&self->covered, end);
         SAM_TRY(sam_tick(env, 1));
         if (from + symbols <= end) {
             SAM_TRY(SAM_PUSH(env, &self->used, end));
@@ -125,7 +125,7 @@ static void drop_top(sam_summary *self) {
 static sam_status cover_uses(sam_summary *self, uint32_t symbols) {
     for (size_t i = 0; i < self->used.count; i++) {
         SAM_TRY(sam_tick(self->whole->automaton->env, 1 + symbols / 16));
-        sam_cover_add(&self->cover, self->used.items[i] - symbols + 1, self->used.items[i]);
+        sam_place_set_add(&self->covered, self->used.items[i] - symbols + 1, self->used.items[i]);
     }
     self->uncovered -= (uint64_t)self->used.count * symbols;
     return SAM_OK;

@@ -7,7 +7,7 @@
 #ifndef SAM_ANALYSIS_PHRASES_H
 #define SAM_ANALYSIS_PHRASES_H
 
-#include "analysis/cover.h"
+#include "analysis/place_set.h"
 #include "analysis/runs.h"
 #include "analysis/whole.h"
 
@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     const sam_whole *whole;
     SAM_VECTOR(sam_phrase) waiting;
-    sam_cover cover; /* the places that the phrases so far take up */
+    sam_place_set covered; /* the places that the phrases so far take up */
     uint64_t uncovered;
     sam_periodic_runs periodic;
     sam_ids places;

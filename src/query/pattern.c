@@ -134,8 +134,8 @@ static sam_status add_typed(sam_query *query, sam_pattern pattern, int column,
     /* Under OR, one term's candidates would have every row tested against every term. */
     for (size_t i = first + 1; i < query->terms.count; i++) {
         if (query->terms.items[i].joins) {
-            sam_leaf_shun_candidates(query->terms.items[i - 1].leaf);
-            sam_leaf_shun_candidates(query->terms.items[i].leaf);
+            sam_leaf_prefer_exact_cover(query->terms.items[i - 1].leaf);
+            sam_leaf_prefer_exact_cover(query->terms.items[i].leaf);
         }
     }
     if (needs_a_value(query, first))
@@ -156,9 +156,11 @@ sam_status sam_query_add_pattern(sam_query *query, sam_pattern pattern, int colu
         return add_typo(query, term, pattern.text, pattern.flags, 0, refusal);
     case SAM_REGEXP_PATTERN:
         return add_regexp(query, term, pattern.text, refusal);
-    default:
-        return sam_query_add_literal(query, term, pattern.text, 0);
+    case SAM_LITERAL_PATTERN:
+    case SAM_PATTERN_KINDS: /* no default, so that the compiler asks for a new kind's case */
+        break;
     }
+    return sam_query_add_literal(query, term, pattern.text, 0);
 }
 
 sam_status sam_query_add_unfolded_hints(sam_query *query, int column, sam_pattern pattern) {

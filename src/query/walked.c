@@ -76,7 +76,7 @@ sam_leaf *sam_typo_leaf(sam_env *env, sam_text folded, uint32_t edits, unsigned 
     return NULL;
 }
 
-void sam_leaf_shun_candidates(sam_leaf *leaf) {
+void sam_leaf_prefer_exact_cover(sam_leaf *leaf) {
     if (leaf->kind->cover == cover_typo)
         ((typo_leaf *)leaf)->only_exact = !((typo_leaf *)leaf)->typo.edges;
 }

@@ -47,7 +47,8 @@ sam_status sam_class_of_source(sam_classes *classes, sam_text source, uint32_t o
     uint64_t key = sam_hash(source.bytes, source.size, options) | (uint64_t)1 << 63;
     uint32_t known = sam_map_get(&classes->known, key);
     if (known) {
-        const sam_class *same = &classes->all.items[ *index = known - 1];
+        *index = known - 1;
+        const sam_class *same = &classes->all.items[*index];
         if (same->options == options && sam_compare(same->source, source, SAM_BYTES) == 0)
             return SAM_OK;
     }

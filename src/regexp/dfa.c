@@ -41,19 +41,19 @@ static bool is_ambiguous(uint32_t kinds) {
 
 static bool may_hold(sam_dfa *dfa, sam_assertion assertion, uint32_t before, uint32_t after) {
     const uint32_t no_word = ANY_KIND & ~WORD;
-    dfa->doubt |= is_ambiguous(before) || is_ambiguous(after);
+    dfa->inexact |= is_ambiguous(before) || is_ambiguous(after);
     switch (assertion) {
     case SAM_AT_START:
         return before & EDGE;
     case SAM_AT_LINE_START:
-        dfa->doubt |= before == NEWLINE; /* no line starts after a newline that ends the value */
+        dfa->inexact |= before == NEWLINE; /* no line starts after a newline that ends the value */
         return before & (EDGE | NEWLINE);
     case SAM_AT_WORD_EDGE:
         return (before & WORD && after & no_word) || (before & no_word && after & WORD);
     case SAM_AT_NO_WORD_EDGE:
         return (before & after & WORD) || (before & no_word && after & no_word);
     case SAM_AT_LAST_LINE_END:
-        dfa->doubt |= after == NEWLINE; /* it may not be the last */
+        dfa->inexact |= after == NEWLINE; /* it may not be the last */
         return after & (EDGE | NEWLINE);
     case SAM_AT_LINE_END:
         return after & (EDGE | NEWLINE);
@@ -76,7 +76,7 @@ static void enter(sam_dfa *dfa, uint32_t node) {
 }
 
 static const sam_class *class_at(const sam_dfa *dfa, uint32_t index) {
-    const sam_node *node = &dfa->syntax.nodes.items[index];
+    const sam_syntax_node *node = &dfa->syntax.nodes.items[index];
     return node->kind == SAM_NODE_CLASS ? &dfa->classes.all.items[node->value] : NULL;
 }
 
@@ -85,7 +85,7 @@ static bool is_dot(const sam_class *class) {
 }
 
 static sam_status reach_class(sam_dfa *dfa, uint32_t index, uint32_t before) {
-    const sam_node *node = &dfa->syntax.nodes.items[index];
+    const sam_syntax_node *node = &dfa->syntax.nodes.items[index];
     sam_holding space = SAM_HOLDS_NONE;
     dfa->reached.items[dfa->reached.count++] = index;
     if (before & IN_RUN)
@@ -99,13 +99,13 @@ static sam_status reach_class(sam_dfa *dfa, uint32_t index, uint32_t before) {
  * is 0, for not yet known, an assertion that needs it is reached and not passed. */
 static sam_status follow_empty_moves(sam_dfa *dfa, uint32_t before, uint32_t after,
                                      bool *accepted) {
-    const sam_node *nodes = dfa->syntax.nodes.items;
+    const sam_syntax_node *nodes = dfa->syntax.nodes.items;
     uint64_t entered = 0;
     bool at_gap = false;
     dfa->reached.count = 0;
     for (*accepted = false; dfa->pending.count > 0 && !*accepted; entered++) {
         uint32_t index = dfa->pending.items[--dfa->pending.count];
-        sam_node_kind kind = index < dfa->syntax.nodes.count ? nodes[index].kind : SAM_NODE_GAP;
+        sam_syntax_kind kind = index < dfa->syntax.nodes.count ? nodes[index].kind : SAM_NODE_GAP;
         switch (kind) {
         case SAM_NODE_GAP:
             *accepted = true;
@@ -137,7 +137,7 @@ static sam_status follow_empty_moves(sam_dfa *dfa, uint32_t before, uint32_t aft
         }
     }
     /* Walking through .* would spell out the rest of every line, which reading does sooner. */
-    dfa->doubt |= at_gap && !*accepted;
+    dfa->inexact |= at_gap && !*accepted;
     *accepted |= at_gap;
     dfa->steps += 1 + entered / 4;
     return sam_tick(dfa->env, entered);
@@ -190,7 +190,8 @@ static bool find_state(const sam_dfa *dfa, uint32_t before, uint64_t *hash, uint
     uint32_t known = sam_map_get(&dfa->by_members, *hash);
     if (!known)
         return false;
-    const sam_dfa_state *state = &dfa->states.items[ *number = known - 1];
+    *number = known - 1;
+    const sam_dfa_state *state = &dfa->states.items[*number];
     bool same = state->before == before && state->count == dfa->reached.count;
     for (uint32_t i = 0; same && i < state->count; i++)
         same = dfa->visited[dfa->members.items[state->first + i]] == dfa->visit;
@@ -225,10 +226,10 @@ static sam_status settle(sam_dfa *dfa, uint32_t before, uint32_t *number) {
 static sam_status read_symbol(sam_dfa *dfa, uint32_t symbol) {
     clear_pending(dfa);
     for (size_t i = 0; i < dfa->reached.count; i++) {
-        const sam_node *node = &dfa->syntax.nodes.items[dfa->reached.items[i]];
+        const sam_syntax_node *node = &dfa->syntax.nodes.items[dfa->reached.items[i]];
         sam_holding holding;
         SAM_TRY(sam_class_holds(&dfa->classes, node->value, symbol, &holding));
-        dfa->doubt |= holding == SAM_HOLDS_SOME;
+        dfa->inexact |= holding == SAM_HOLDS_SOME;
         if (holding != SAM_HOLDS_NONE)
             enter(dfa, node->next);
     }
@@ -262,7 +263,7 @@ sam_status sam_dfa_step(sam_dfa *dfa, uint32_t state, uint32_t symbol, uint32_t 
 }
 
 sam_status sam_dfa_begin(sam_dfa *dfa, uint32_t node, uint32_t *anywhere, uint32_t *at_start) {
-    const sam_node *first = &dfa->syntax.nodes.items[node];
+    const sam_syntax_node *first = &dfa->syntax.nodes.items[node];
     *anywhere = *at_start = SAM_DFA_DEAD;
     clear_pending(dfa);
     enter(dfa, node);
@@ -277,9 +278,9 @@ sam_status sam_dfa_open(sam_unfolding *unfolding, sam_text expression, sam_dfa *
     SAM_TRY(sam_classes_open(unfolding, &dfa->classes));
     SAM_TRY(sam_parse_regexp(&dfa->classes, expression, &dfa->syntax));
     size_t count = dfa->syntax.nodes.count;
-    dfa->doubt = dfa->syntax.loose || !sam_keeps_positions(unfolding->folding);
+    dfa->inexact = dfa->syntax.loose || !sam_keeps_positions(unfolding->folding);
     for (size_t i = 0; i < count; i++) {
-        const sam_node *node = &dfa->syntax.nodes.items[i];
+        const sam_syntax_node *node = &dfa->syntax.nodes.items[i];
         bool assertion = node->kind == SAM_NODE_ASSERTION;
         dfa->has_assertions |= assertion;
         dfa->has_word_edges |=

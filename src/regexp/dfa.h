@@ -35,7 +35,7 @@ typedef struct {
     sam_map by_members, edges; /* one more than a state's number */
     uint32_t word_class;
     bool has_assertions, has_word_edges;
-    bool doubt;     /* some of what it accepts may not match */
+    bool inexact;   /* some of what it accepts may not match */
     uint64_t steps; /* spent on making it */
     /* For following the tree's empty moves: */
     sam_u32s pending, reached;

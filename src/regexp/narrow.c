@@ -15,7 +15,7 @@ typedef struct {
     bool required;  /* no match of its alternative goes round it */
     bool leading;   /* what comes before it can be skipped, so a walk from here misses nothing */
     bool top;       /* only sequences are above it */
-    const sam_node *last,
+    const sam_syntax_node *last,
         *previous; /* the class or ^ that ends it, and the one just before it, if any */
     uint32_t walk; /* one more than the index of the walk that begins here, or 0 */
     uint64_t places[GOAL_COUNT]; /* in its best cover so far */
@@ -28,21 +28,21 @@ typedef struct {
 
 typedef struct {
     sam_env *env;
-    sam_walker walker;
+    sam_regexp_walker walker;
     sam_prices prices;
-    const sam_node *nodes;
+    const sam_syntax_node *nodes;
     uint32_t root;
     notes *notes;
     SAM_VECTOR(runner) runners;
     sam_u32s stack;
 } race;
 
-static bool is_start(const sam_node *node) {
+static bool is_start(const sam_syntax_node *node) {
     return node->kind == SAM_NODE_ASSERTION && node->value == SAM_AT_START;
 }
 
 static void note_from_below(race *self, uint32_t index) {
-    const sam_node *node = &self->nodes[index];
+    const sam_syntax_node *node = &self->nodes[index];
     notes *own = &self->notes[index];
     if (node->kind >= SAM_NODE_SEQUENCE) {
         const notes *first = &self->notes[sam_first_child(self->nodes, index)];
@@ -60,7 +60,7 @@ static void note_from_below(race *self, uint32_t index) {
 }
 
 static void note_children(race *self, uint32_t index) {
-    sam_node_kind kind = self->nodes[index].kind;
+    sam_syntax_kind kind = self->nodes[index].kind;
     const notes *own = &self->notes[index];
     if (kind == SAM_NODE_LOOK)
         self->notes[index - 1].required = own->required;
@@ -81,8 +81,8 @@ static void note_children(race *self, uint32_t index) {
 /* After a literal, the start or the same class, the walk from there does all that one from here
  * would. */
 static bool is_worth_a_walk(const race *self, uint32_t index) {
-    const sam_node *node = &self->nodes[index];
-    const sam_node *previous = self->notes[index].previous;
+    const sam_syntax_node *node = &self->nodes[index];
+    const sam_syntax_node *previous = self->notes[index].previous;
     if (previous &&
         (is_start(previous) || !self->walker.dfa->classes.all.items[previous->value].code))
         return false;
@@ -113,7 +113,7 @@ static const sam_regexp_walk *walk_at(const race *self, uint32_t index) {
 }
 
 static uint64_t best_places(const race *self, uint32_t index, goal wanted) {
-    sam_node_kind kind = self->nodes[index].kind;
+    sam_syntax_kind kind = self->nodes[index].kind;
     const sam_regexp_walk *walk = walk_at(self, index);
     if (kind == SAM_NODE_LOOK)
         return self->notes[index - 1].places[wanted];
@@ -125,7 +125,7 @@ static uint64_t best_places(const race *self, uint32_t index, goal wanted) {
     if (!walk || !walk->begun)
         return EVERYWHERE;
     bool exact = self->notes[index].leading && sam_regexp_walk_finished(walk) && !walk->at_start &&
-                 !self->walker.dfa->doubt;
+                 !self->walker.dfa->inexact;
     return wanted == ROUGH || exact ? walk->best.places : EVERYWHERE;
 }
 
@@ -186,7 +186,7 @@ static sam_status add_set(race *self, uint32_t top, goal wanted, sam_narrowing *
     SAM_TRY(SAM_PUSH(self->env, &self->stack, top));
     while (self->stack.count > 0) {
         uint32_t index = self->stack.items[--self->stack.count];
-        sam_node_kind kind = self->nodes[index].kind;
+        sam_syntax_kind kind = self->nodes[index].kind;
         uint32_t child = index - 1;
         if (self->notes[index].walk) {
             SAM_TRY(sam_regexp_walk_cover(self->env, walk_at(self, index), &out->ranges));
@@ -203,7 +203,7 @@ static sam_status add_set(race *self, uint32_t top, goal wanted, sam_narrowing *
 
 /* Whether what follows this part may lie far from what came before it. */
 static bool is_break(const race *self, uint32_t index) {
-    const sam_node *node = &self->nodes[index];
+    const sam_syntax_node *node = &self->nodes[index];
     return node->kind == SAM_NODE_STAR || node->kind == SAM_NODE_GAP ||
            node->kind == SAM_NODE_LOOK || (node->kind == SAM_NODE_OPTIONAL && node->size > 8);
 }

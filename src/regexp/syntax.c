@@ -51,10 +51,10 @@ static bool is_one_of(uint32_t character, const char *set) {
 
 /* Building the tree */
 
-static sam_status emit(parser *self, sam_node_kind kind, uint32_t value) {
+static sam_status emit(parser *self, sam_syntax_kind kind, uint32_t value) {
     uint32_t index = (uint32_t)self->out->nodes.count;
-    const sam_node *nodes = self->out->nodes.items;
-    sam_node node = {.kind = kind, .value = value, .size = 1};
+    const sam_syntax_node *nodes = self->out->nodes.items;
+    sam_syntax_node node = {.kind = kind, .value = value, .size = 1};
     if (kind >= SAM_NODE_OPTIONAL)
         node.size += nodes[index - 1].size;
     if (kind >= SAM_NODE_SEQUENCE)
@@ -81,7 +81,7 @@ static sam_status begin_item(parser *self) {
     return SAM_OK;
 }
 
-static sam_status add_item(parser *self, sam_node_kind kind, uint32_t value) {
+static sam_status add_item(parser *self, sam_syntax_kind kind, uint32_t value) {
     SAM_TRY(begin_item(self));
     return emit(self, kind, value);
 }
@@ -134,7 +134,7 @@ static sam_status end_alternative(parser *self) {
 
 static sam_status copy_subtree(parser *self, size_t first, uint32_t size) {
     SAM_TRY(SAM_RESERVE(self->env, &self->out->nodes, self->out->nodes.count + size));
-    sam_node *nodes = self->out->nodes.items;
+    sam_syntax_node *nodes = self->out->nodes.items;
     memcpy(nodes + self->out->nodes.count, nodes + first, size * sizeof *nodes);
     self->out->nodes.count += size;
     return SAM_OK;
@@ -144,8 +144,8 @@ static sam_status copy_subtree(parser *self, size_t first, uint32_t size) {
 static sam_status precede_with_gap(parser *self) {
     uint32_t size = last_size(self);
     SAM_TRY(emit(self, SAM_NODE_GAP, 0));
-    sam_node *first = self->out->nodes.items + self->out->nodes.count - 1 - size;
-    sam_node gap = first[size];
+    sam_syntax_node *first = self->out->nodes.items + self->out->nodes.count - 1 - size;
+    sam_syntax_node gap = first[size];
     memmove(first + 1, first, size * sizeof *first);
     *first = gap;
     return emit(self, SAM_NODE_SEQUENCE, 0);
@@ -411,10 +411,10 @@ static sam_status read_token(parser *self) {
     }
 }
 
-static void link_nodes(sam_node *nodes, uint32_t count) {
+static void link_nodes(sam_syntax_node *nodes, uint32_t count) {
     nodes[count - 1].next = count;
     for (uint32_t i = count - 1; i > 0; i--) {
-        sam_node_kind kind = nodes[i].kind;
+        sam_syntax_kind kind = nodes[i].kind;
         if (kind >= SAM_NODE_OPTIONAL)
             nodes[i - 1].next = kind == SAM_NODE_STAR   ? i
                                 : kind == SAM_NODE_LOOK ? count

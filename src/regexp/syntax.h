@@ -20,7 +20,7 @@ typedef enum {
     /* And these two: */
     SAM_NODE_SEQUENCE,
     SAM_NODE_EITHER
-} sam_node_kind;
+} sam_syntax_kind;
 
 typedef enum {
     /* These look at the character before: */
@@ -36,16 +36,16 @@ typedef enum {
 } sam_assertion;
 
 typedef struct {
-    sam_node_kind kind;
+    sam_syntax_kind kind;
     uint32_t value; /* the index of a class, or a sam_assertion */
     uint32_t size;  /* of its subtree */
     uint32_t
         next; /* the node to enter once it has matched; past the last node, the match is done */
-} sam_node;
+} sam_syntax_node;
 
 /* Children come before their parent, so the last node is the root. */
 typedef struct {
-    SAM_VECTOR(sam_node) nodes;
+    SAM_VECTOR(sam_syntax_node) nodes;
     bool loose; /* it may match more than the expression */
 } sam_syntax;
 
@@ -54,7 +54,7 @@ typedef struct {
 sam_status sam_parse_regexp(sam_classes *classes, sam_text expression, sam_syntax *syntax);
 
 /* A node's last child is the node just before it. This is the first of two. */
-static inline uint32_t sam_first_child(const sam_node *nodes, uint32_t parent) {
+static inline uint32_t sam_first_child(const sam_syntax_node *nodes, uint32_t parent) {
     return parent - 1 - nodes[parent - 1].size;
 }
 

@@ -4,7 +4,7 @@ static uint32_t width_of(sam_state range) {
     return range.high - range.low;
 }
 
-static sam_status arrive(const sam_walker *walker, sam_regexp_walk *walk, sam_state range,
+static sam_status arrive(const sam_regexp_walker *walker, sam_regexp_walk *walk, sam_state range,
                          uint32_t state) {
     if (state == SAM_DFA_DEAD || range.low == range.high)
         return SAM_OK;
@@ -24,7 +24,8 @@ static sam_status arrive(const sam_walker *walker, sam_regexp_walk *walk, sam_st
     return SAM_PUSH(walker->dfa->env, &walk->queue, ((sam_walk_entry){range, state}));
 }
 
-static sam_status follow_symbols(sam_walker *walker, sam_regexp_walk *walk, sam_walk_entry from) {
+static sam_status follow_symbols(sam_regexp_walker *walker, sam_regexp_walk *walk,
+                                 sam_walk_entry from) {
     sam_dfa_state state = walker->dfa->states.items[from.state];
     walker->steps += state.symbol_count;
     for (uint32_t i = 0; i < state.symbol_count; i++) {
@@ -39,7 +40,7 @@ static sam_status follow_symbols(sam_walker *walker, sam_regexp_walk *walk, sam_
 }
 
 /* Lists the transitions, and counts the range's prefixes that have none, being whole values. */
-static sam_status list_transitions(sam_walker *walker, sam_state range, uint32_t *ends) {
+static sam_status list_transitions(sam_regexp_walker *walker, sam_state range, uint32_t *ends) {
     sam_automaton *automaton = walker->automaton;
     sam_transitions *all = &walker->transitions;
     all->count = 0;
@@ -55,7 +56,7 @@ static sam_status list_transitions(sam_walker *walker, sam_state range, uint32_t
 }
 
 /* No transition leads to the end of a value, so ends are found by halving the range. */
-static sam_status seek_ends(const sam_walker *walker, sam_regexp_walk *walk, sam_state range,
+static sam_status seek_ends(const sam_regexp_walker *walker, sam_regexp_walk *walk, sam_state range,
                             uint32_t ends) {
     uint32_t middle = range.low + width_of(range) / 2;
     if (ends == 0)
@@ -66,7 +67,7 @@ static sam_status seek_ends(const sam_walker *walker, sam_regexp_walk *walk, sam
     return arrive(walker, walk, (sam_state){middle, range.high}, SAM_DFA_AT_END);
 }
 
-static sam_status expand(sam_walker *walker, sam_regexp_walk *walk, sam_walk_entry from) {
+static sam_status expand(sam_regexp_walker *walker, sam_regexp_walk *walk, sam_walk_entry from) {
     const sam_transitions *all = &walker->transitions;
     uint32_t ends;
     if (walker->dfa->states.items[from.state].symbol_count > 0)
@@ -88,7 +89,7 @@ static void remember(sam_regexp_walk *walk) {
     walk->best.accepted = walk->accepted.count;
 }
 
-static sam_status begin(sam_walker *walker, sam_regexp_walk *walk, uint32_t node) {
+static sam_status begin(sam_regexp_walker *walker, sam_regexp_walk *walk, uint32_t node) {
     uint32_t anywhere;
     uint32_t at_start;
     SAM_TRY(sam_dfa_begin(walker->dfa, node, &anywhere, &at_start));
@@ -99,7 +100,7 @@ static sam_status begin(sam_walker *walker, sam_regexp_walk *walk, uint32_t node
     return SAM_OK;
 }
 
-sam_status sam_regexp_walk_on(sam_walker *walker, sam_regexp_walk *walk, uint32_t node,
+sam_status sam_regexp_walk_on(sam_regexp_walker *walker, sam_regexp_walk *walk, uint32_t node,
                               uint64_t steps) {
     if (!walk->begun)
         SAM_TRY(begin(walker, walk, node));

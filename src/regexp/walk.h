@@ -14,7 +14,7 @@ typedef struct {
     sam_automaton *automaton;
     sam_transitions transitions;
     uint64_t steps;
-} sam_walker;
+} sam_regexp_walker;
 
 typedef struct {
     sam_state range;
@@ -39,7 +39,7 @@ typedef struct {
 } sam_regexp_walk;
 
 /* Goes on until the walk is finished, or has taken `steps` since it began. */
-sam_status sam_regexp_walk_on(sam_walker *walker, sam_regexp_walk *walk, uint32_t node,
+sam_status sam_regexp_walk_on(sam_regexp_walker *walker, sam_regexp_walk *walk, uint32_t node,
                               uint64_t steps);
 
 static inline bool sam_regexp_walk_finished(const sam_regexp_walk *walk) {

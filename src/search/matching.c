@@ -46,10 +46,10 @@ typedef struct {
     sam_text text;
     sam_encoding encoding;
     sam_extract *extract;
-} meeting;
+} text_and_part;
 
 /* Walks the bytes from `start` to `end` afresh. Sets `out` if they are found. */
-static sam_status walk(const meeting *self, size_t start, size_t end, sam_matcher *out,
+static sam_status walk(const text_and_part *self, size_t start, size_t end, sam_matcher *out,
                        bool *found) {
     sam_automaton *automaton = self->part->automaton;
     sam_matcher now = {automaton->start, 0, start};
@@ -78,7 +78,7 @@ static sam_status record(sam_part *part, const sam_matcher *match, uint32_t posi
     return SAM_OK;
 }
 
-static sam_status match_by_links(const meeting *self, sam_matches *out) {
+static sam_status match_by_links(const text_and_part *self, sam_matches *out) {
     sam_matcher match = {.state = self->part->automaton->start};
     for (uint32_t position = 0; position < out->size; position++) {
         SAM_TRY(advance(self->part, &match, sam_decode(self->text, &match.at, self->encoding)));
@@ -99,7 +99,7 @@ enum { REMEMBERED_MISMATCHES = 128 };
 
 /* Matches without links. Positions count symbols. */
 typedef struct {
-    meeting with;
+    text_and_part with;
     const uint32_t *offsets; /* the byte at each position, and at the end */
     uint32_t earliest;       /* no match from here on starts before this position */
     bool matched;            /* `match` starts there, and has reached the last position */
@@ -167,7 +167,7 @@ static sam_status ask_extract(walker *self, uint32_t end, sam_matches *out, bool
 /* Only a match as long as the other parts have is looked for, so one walk that fails passes over
  * all of a stretch that is elsewhere. */
 static sam_status match_at(walker *self, uint32_t position, sam_matches *out) {
-    const meeting *with = &self->with;
+    const text_and_part *with = &self->with;
     bool is_long = false;
     if (with->extract->part.automaton)
         SAM_TRY(ask_extract(self, position + 1, out, &is_long));
@@ -179,7 +179,7 @@ static sam_status match_at(walker *self, uint32_t position, sam_matches *out) {
 }
 
 /* `*offsets` is made for the first part that needs it. */
-static sam_status match_by_walks(meeting with, uint32_t **offsets, sam_matches *out) {
+static sam_status match_by_walks(text_and_part with, uint32_t **offsets, sam_matches *out) {
     sam_env *env = with.part->env;
     if (!*offsets) {
         *offsets = sam_allocate(env, (size_t)out->size + 1, sizeof **offsets);
@@ -205,7 +205,7 @@ static sam_status match_by_walks(meeting with, uint32_t **offsets, sam_matches *
     return status;
 }
 
-static sam_status match_part(meeting with, uint32_t **offsets, sam_matches *out) {
+static sam_status match_part(text_and_part with, uint32_t **offsets, sam_matches *out) {
     sam_automaton *automaton = with.part->automaton;
     if (out->counts)
         SAM_TRY(sam_prepare(automaton));
@@ -220,7 +220,7 @@ sam_status sam_match(const sam_corpus *corpus, sam_text text, bool with_counts, 
     sam_status status = !out->lengths || (with_counts && !out->counts) ? SAM_NOMEM : SAM_OK;
     uint32_t *offsets = NULL;
     for (size_t i = 0; i < corpus->count && !status; i++) {
-        meeting with = {corpus->parts[i], text, corpus->encoding, NULL};
+        text_and_part with = {corpus->parts[i], text, corpus->encoding, NULL};
         status = sam_part_fault(with.part, match_part(with, &offsets, out));
     }
     sam_release(corpus->env, offsets);
@@ -229,7 +229,7 @@ sam_status sam_match(const sam_corpus *corpus, sam_text text, bool with_counts, 
 
 /* Most parts lose the stretch within a few symbols, and are let off the rest. One that loses it
  * later goes on, so that the next stretch need not walk the same symbols again. */
-static sam_status reach_by_links(const meeting *self, size_t start, size_t end,
+static sam_status reach_by_links(const text_and_part *self, size_t start, size_t end,
                                  sam_matcher *matcher) {
     enum { FEW_SYMBOLS = 32 };
     if (matcher->at <= start) {
@@ -249,7 +249,7 @@ static sam_status reach_by_links(const meeting *self, size_t start, size_t end,
 }
 
 /* The stretches of a run are all alike, and comparing is much quicker than walking. */
-static sam_status reach_by_walk(const meeting *self, size_t start, size_t end,
+static sam_status reach_by_walk(const text_and_part *self, size_t start, size_t end,
                                 sam_part_locator *own, bool *found) {
     enum { BYTES_PER_STEP = 256 };
     const uint8_t *bytes = self->text.bytes;
@@ -263,7 +263,7 @@ static sam_status reach_by_walk(const meeting *self, size_t start, size_t end,
     return SAM_OK;
 }
 
-static sam_status locate_in(meeting with, sam_part_locator *own, size_t start, size_t end,
+static sam_status locate_in(text_and_part with, sam_part_locator *own, size_t start, size_t end,
                             uint32_t length, sam_first_so_far *out) {
     if (out->found && sam_part_name(with.part, 0).id > out->hit.id)
         return SAM_OK;
@@ -292,7 +292,7 @@ sam_status sam_locate(sam_locator *locator, const sam_corpus *corpus, sam_text t
     sam_status status = SAM_OK;
     for (size_t i = 0; i < corpus->count && !status; i++) {
         sam_part_locator *own = &locator->parts.items[i];
-        meeting with = {corpus->parts[i], text, corpus->encoding, &own->extract};
+        text_and_part with = {corpus->parts[i], text, corpus->encoding, &own->extract};
         status = sam_part_fault(with.part, locate_in(with, own, start, end, length, out));
     }
     if (status)

@@ -36,14 +36,14 @@ uint64_t sam_prefix_order_memory(const sam_totals *totals) {
     return 11 * (totals->symbols + SAM_TEXT_GRAIN * totals->values);
 }
 
-enum { PLACES_PER_SIGN = 64 };
+enum { PLACES_PER_BLOCK = 64 };
 
 typedef struct {
     sam_automaton base;
     const sam_texts *texts;
     sam_prefix_order sorted;
     uint32_t length_bits; /* above which `shared` has the next symbol too; 0 if there is no room */
-    uint32_t *signs;      /* the value at every so many places, or before them */
+    uint32_t *block_values; /* for each block of places, the value that it starts in or after */
 } sorted_form;
 
 static sam_status prepare(sam_automaton *automaton) {
@@ -54,7 +54,7 @@ static sam_status prepare(sam_automaton *automaton) {
 static void values_at(sam_automaton *automaton, const uint32_t *at, size_t size, uint32_t *values) {
     const sorted_form *self = (sorted_form *)automaton;
     for (size_t i = 0; i < size; i++) {
-        uint32_t value = self->signs[at[i] / PLACES_PER_SIGN];
+        uint32_t value = self->block_values[at[i] / PLACES_PER_BLOCK];
         while (self->sorted.text.starts[value + 1] <= at[i])
             value++;
         values[i] = value;
@@ -93,7 +93,7 @@ static uint64_t bytes(const sam_automaton *automaton) {
 static void destroy(sam_automaton *automaton) {
     sorted_form *self = (sorted_form *)automaton;
     sam_prefix_order_free(automaton->env, &self->sorted);
-    sam_release(automaton->env, self->signs);
+    sam_release(automaton->env, self->block_values);
     sam_release(automaton->env, self);
 }
 
@@ -106,7 +106,7 @@ static const sam_form form = {.prepare = prepare,
                               .destroy = destroy};
 
 /* Places are read at random, so each read that is saved counts. */
-static sam_status fold_in_symbols(sorted_form *self) {
+static sam_status store_next_symbols(sorted_form *self) {
     sam_symbols text = self->sorted.text.symbols;
     uint32_t bits = sam_bit_width(self->texts->longest | 1);
     if (bits + sam_bit_width(text.alphabet_size - 1) > 32)
@@ -124,19 +124,19 @@ static sam_status build(sorted_form *self) {
     SAM_TRY(sam_afford(env, sam_prefix_order_memory(&self->texts->totals)));
     SAM_TRY(sam_dense_text_make(env, self->texts, &self->sorted.text));
     SAM_TRY(sam_prefix_order_sort(env, &self->sorted, self->base.prefix_count, true));
-    size_t signs = text->symbols.count / PLACES_PER_SIGN + 1;
-    self->signs = sam_allocate(env, signs, sizeof *self->signs);
-    if (!self->signs)
+    size_t blocks = text->symbols.count / PLACES_PER_BLOCK + 1;
+    self->block_values = sam_allocate(env, blocks, sizeof *self->block_values);
+    if (!self->block_values)
         return SAM_NOMEM;
-    for (uint32_t sign = 0, value = 0; sign < signs; sign++) {
+    for (uint32_t block = 0, value = 0; block < blocks; block++) {
         while (value + 1 < self->base.value_count &&
-               text->starts[value + 1] <= sign * PLACES_PER_SIGN)
+               text->starts[value + 1] <= block * PLACES_PER_BLOCK)
             value++;
-        self->signs[sign] = value;
+        self->block_values[block] = value;
     }
     self->base.built_bytes =
-        sizeof *self + sam_prefix_order_bytes(&self->sorted) + signs * sizeof *self->signs;
-    return fold_in_symbols(self);
+        sizeof *self + sam_prefix_order_bytes(&self->sorted) + blocks * sizeof *self->block_values;
+    return store_next_symbols(self);
 }
 
 sam_status sam_sorted_build(sam_env *env, const sam_texts *texts, sam_automaton **out) {

@@ -2,8 +2,8 @@
  *
  * Separators sort before all else and among themselves by place, so a comparison never passes one.
  * The text is empty or starts with a separator. */
-#ifndef SAM_PACKED_PREFIX_SORT_H
-#define SAM_PACKED_PREFIX_SORT_H
+#ifndef SAM_SORTED_PREFIX_SORT_H
+#define SAM_SORTED_PREFIX_SORT_H
 
 #include "sorted/symbols.h"
 

@@ -1,7 +1,7 @@
 /* For each prefix, the suffix it shares with the one before it in sorted order (the permuted LCP
  * array), in linear time. */
-#ifndef SAM_PACKED_SHARED_H
-#define SAM_PACKED_SHARED_H
+#ifndef SAM_SORTED_SHARED_H
+#define SAM_SORTED_SHARED_H
 
 #include "sorted/symbols.h"
 

@@ -3,8 +3,8 @@
  * The entry at a place is the last symbol of that prefix, as its rank in the alphabet counted from
  * 1. An empty prefix has 0, the separator. Each value is preceded by as many more separators as put
  * its end just before a multiple of SAM_TEXT_GRAIN. */
-#ifndef SAM_PACKED_SYMBOLS_H
-#define SAM_PACKED_SYMBOLS_H
+#ifndef SAM_SORTED_SYMBOLS_H
+#define SAM_SORTED_SYMBOLS_H
 
 #include "base/bits.h"
 #include "text/texts.h"

@@ -28,9 +28,9 @@ typedef struct {
     sam_text text;
     sam_encoding encoding;
     uint32_t byte, symbols;
-} odometer;
+} symbol_counter;
 
-static uint32_t symbols_before(odometer *self, uint32_t byte) {
+static uint32_t symbols_before(symbol_counter *self, uint32_t byte) {
     sam_text between = sam_slice(self->text, SAM_MIN(byte, self->byte), SAM_MAX(byte, self->byte));
     uint32_t symbols = (uint32_t)sam_measure(between, self->encoding, NULL);
     self->symbols += byte > self->byte ? symbols : -symbols;
@@ -39,9 +39,9 @@ static uint32_t symbols_before(odometer *self, uint32_t byte) {
 }
 
 sam_status sam_markup_add(sam_markup *markup, const sam_spans *spans, bool of_stored) {
-    odometer starts = {of_stored ? markup->ruler.text : sam_markup_folded(markup), markup->encoding,
-                       0, 0};
-    odometer ends = starts;
+    symbol_counter starts = {of_stored ? markup->ruler.text : sam_markup_folded(markup),
+                             markup->encoding, 0, 0};
+    symbol_counter ends = starts;
     uint32_t term = (uint32_t)markup->in_window.count;
     SAM_TRY(SAM_PUSH(markup->env, &markup->in_window, 0));
     SAM_TRY(SAM_RESERVE(markup->env, &markup->marks, markup->marks.count + spans->count));

@@ -11,7 +11,7 @@ typedef struct {
     sam_env *env;
     sam_ruler *ruler;
     bool one_byte_each;
-} surveyor;
+} ruler_builder;
 
 static bool is_ascii(sam_text text) {
     size_t at = 0;
@@ -39,7 +39,7 @@ static uint32_t skip_characters(sam_text text, size_t *at, uint32_t most) {
 }
 
 /* Counts each character on the way as one symbol. */
-static sam_status measure_to(const surveyor *self, size_t byte) {
+static sam_status measure_to(const ruler_builder *self, size_t byte) {
     sam_ruler *ruler = self->ruler;
     uint32_t characters = self->one_byte_each ? (uint32_t)byte : ruler->end.character;
     for (size_t at = ruler->end.byte; at < byte && !self->one_byte_each;) {
@@ -56,7 +56,7 @@ static sam_status measure_to(const surveyor *self, size_t byte) {
 }
 
 static sam_status note_cluster(void *context, size_t from, size_t to, size_t symbols) {
-    const surveyor *self = context;
+    const ruler_builder *self = context;
     sam_ruler *ruler = self->ruler;
     SAM_TRY(measure_to(self, from));
     sam_offset start = ruler->end;
@@ -69,7 +69,7 @@ static sam_status note_cluster(void *context, size_t from, size_t to, size_t sym
 
 sam_status sam_ruler_fold(sam_env *env, sam_ruler *ruler, sam_text text, sam_encoding encoding,
                           unsigned folding, sam_bytes *folded) {
-    surveyor self = {env, ruler, encoding == SAM_BYTES || is_ascii(text)};
+    ruler_builder self = {env, ruler, encoding == SAM_BYTES || is_ascii(text)};
     ruler->text = text;
     ruler->end = (sam_offset){0, 0, 0};
     ruler->notches.count = ruler->irregular.count = 0;

@@ -83,13 +83,13 @@ static sam_status next_end(scanner *scan, uint32_t *edits) {
     sam_typo *typo = scan->typo;
     const sam_typo_block *blocks = typo->blocks;
     /* A block opens two columns before it can matter, since a swap looks that far back. */
-    uint32_t near = scan->edits + 2;
+    uint32_t opening = scan->edits + 2;
     *edits = scan->edits + 1;
     while (scan->at < scan->to) {
         size_t before = scan->at;
         if (scan->last == 0)
             advance_first(scan, SAM_MIN(scan->to, before + BYTES_PER_TICK),
-                          last_block(typo) ? near : scan->edits);
+                          last_block(typo) ? opening : scan->edits);
         else
             advance_all(scan);
         SAM_TRY(sam_tick(typo->env, 1 + (scan->at - before + scan->last) / 4));
@@ -97,10 +97,10 @@ static sam_status next_end(scanner *scan, uint32_t *edits) {
             *edits = blocks[scan->last].bottom;
             break;
         }
-        while (scan->last < last_block(typo) && blocks[scan->last].bottom <= near)
+        while (scan->last < last_block(typo) && blocks[scan->last].bottom <= opening)
             open_block(typo, ++scan->last);
-        while (scan->last > 0 && blocks[scan->last].bottom > near + 64 &&
-               blocks[scan->last - 1].bottom > near)
+        while (scan->last > 0 && blocks[scan->last].bottom > opening + 64 &&
+               blocks[scan->last - 1].bottom > opening)
             scan->last--;
     }
     return SAM_OK;
