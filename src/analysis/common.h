@@ -16,7 +16,7 @@ sam_status sam_unique_common(const sam_whole *whole, sam_substring *out);
 typedef SAM_VECTOR(sam_number) sam_numbers;
 
 /* For each length from 1 that has any, the ways to pick an occurrence of one substring of that
- * length in every row. `tuples` starts empty. */
+ * length in every row. For the rows `aa` and `ab`, length 1 has two. `tuples` starts empty. */
 sam_status sam_common_counts(const sam_whole *whole, sam_numbers *tuples);
 
 #endif

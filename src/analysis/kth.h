@@ -1,7 +1,8 @@
 /* Finds the k-th smallest substring, from a suffix array.
  *
- * Every substring starts some suffix. Each suffix has a weight: the substrings that it starts,
- * less, unless duplicates count, those that the suffix before it starts too. Running sums of the
+ * Every substring is the start of some suffix. A suffix's weight is the number of substrings that
+ * it starts. Unless duplicates count, those that the suffix before it also starts are left out. The
+ * sorted suffixes of `aba` are `a`, `aba` and `ba`, and weigh 1, 2 and 2. Running sums of the
  * weights lead to the k-th. It takes about 10 bytes a symbol. */
 #ifndef SAM_ANALYSIS_KTH_H
 #define SAM_ANALYSIS_KTH_H

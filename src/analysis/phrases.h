@@ -1,9 +1,10 @@
 /* A greedy summary of a source: the maximal repeats that save most, one after another.
  *
- * A repeat saves its length for each use but the first. Its uses are the occurrences, taken from
- * left to right, that overlap neither each other nor an earlier phrase's. They can only get fewer,
- * so the repeats wait in a heap under their last known saving, and only the one on top is counted
- * again. On a tie the longer comes first, and then the one that occurs first. */
+ * A repeat saves its length for each use but the first, so `sea salt` used three times saves 16.
+ * Its uses are the occurrences, taken from left to right, that overlap neither each other nor an
+ * earlier phrase's. They can only get fewer, so the repeats wait in a heap under their last known
+ * saving, and only the one on top is counted again. On a tie the longer comes first, and then the
+ * one that occurs first. */
 #ifndef SAM_ANALYSIS_PHRASES_H
 #define SAM_ANALYSIS_PHRASES_H
 

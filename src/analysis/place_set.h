@@ -1,6 +1,7 @@
 /* A set of places that only grows, and finds the nearest member to the left in a few steps.
  *
- * It is a bitmap under smaller ones, in which a bit says that a word below is not zero. */
+ * Level 0 is a bitmap of the places. Each higher level has a bit for each word of the level below,
+ * set if that word is not zero. */
 #ifndef SAM_ANALYSIS_PLACE_SET_H
 #define SAM_ANALYSIS_PLACE_SET_H
 

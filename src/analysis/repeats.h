@@ -1,5 +1,5 @@
 /* Maximal repeats: the substrings that occur twice or more, and lose an occurrence if they grow at
- * either end. */
+ * either end. In `banana`, `ana` is one, but `an` is not, since an `a` always follows it. */
 #ifndef SAM_ANALYSIS_REPEATS_H
 #define SAM_ANALYSIS_REPEATS_H
 

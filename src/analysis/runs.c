@@ -3,7 +3,8 @@
 #include "base/bits.h"
 #include "base/sort.h"
 
-/* Fewer occurrences are listed sooner. So many periods leave the base at least two. */
+/* With fewer occurrences it is quicker to list them. A repeat of so many periods has at least two
+ * in its base. */
 enum { MANY_OCCURRENCES = 64, LEAST_PERIODS = 8 };
 
 void sam_periodic_runs_free(sam_env *env, sam_periodic_runs *known) {

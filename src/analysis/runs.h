@@ -1,8 +1,9 @@
 /* The occurrences of periodic repeats, a run at a time.
  *
  * A text of n equal characters has n repeats with up to n occurrences each, too many to list. But a
- * repeat with a short period occurs at every period of a run, so only the runs need be known. They
- * are listed once for a suffix of the repeat, its base, and serve every repeat of about that length
+ * repeat with a short period occurs at every period of a run: within `abababab`, `abab` ends at
+ * every second place. So only the runs need be known. They are listed once for a suffix of the
+ * repeat, called its base. That family of runs then serves every repeat of about the same length
  * that ends with the base. */
 #ifndef SAM_ANALYSIS_RUNS_H
 #define SAM_ANALYSIS_RUNS_H

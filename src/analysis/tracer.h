@@ -1,15 +1,17 @@
-/* Measures what one text shares with each of many rows.
+/* Measures how much of one text each of many rows has too, for sam_sources.
  *
- * A row is walked through the text's own automaton, which marks the states of what they share. The
- * text's positions are filed under the state of their last few symbols, so only those that the row
- * shares are looked at. A row costs its own length plus what it shares, however long the text. */
+ * The text gets an automaton. A row is walked through it, and marks the states of the stretches
+ * that they share. Each position of the text is filed under the state of the `least` symbols that
+ * end there, so the marked states lead straight to the shared positions. A row thus costs its own
+ * length plus what it shares, however long the text. */
 #ifndef SAM_ANALYSIS_TRACER_H
 #define SAM_ANALYSIS_TRACER_H
 
 #include "automaton/graph.h"
 #include "text/ruler.h"
 
-/* In characters of the text as it was given. Both are 0 if no stretch is long enough. */
+/* How many characters of the text, as it was given, lie in stretches that the row has too; and the
+ * longest such stretch. Both are 0 if no stretch is long enough. */
 typedef struct {
     uint32_t shared, longest;
 } sam_share;

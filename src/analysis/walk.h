@@ -20,9 +20,10 @@ typedef struct {
     bool branches;         /* no one symbol follows every occurrence */
 } sam_visited_state;
 
+/* A state whose range has begun, but not yet ended. */
 typedef struct {
     uint32_t length, first, place, next;
-    uint32_t repeated; /* its prefixes whose row an earlier one of them is in */
+    uint32_t repeated; /* its prefixes, less the number of rows that they are in */
 } sam_walk_frame;
 
 typedef struct {

@@ -9,7 +9,7 @@
 #include "text/fold.h"
 #include "text/ruler.h"
 
-/* The values as they were before folding, or as they are. */
+/* The values in one spelling, stored or folded. `folding` turns it into the folded one. */
 typedef struct {
     const sam_texts *texts;
     unsigned folding;
@@ -23,8 +23,8 @@ typedef struct {
     sam_spelling *folded, *stored;
 } sam_whole;
 
-/* How long a stretch counts as, against a least length: its stored characters, but no more than it
- * normalizes to. Otherwise any one space would be as long as the deepest indent that spells it. */
+/* The length of a stretch that is compared with a minimum: its stored characters, but no more than
+ * it normalizes to. Otherwise one space would count as 40 wherever it stands for a deep indent. */
 static inline uint32_t sam_counted_length(unsigned folding, uint32_t characters, uint32_t symbols) {
     return folding & SAM_FOLD_NORMALIZE && symbols < characters ? symbols : characters;
 }
@@ -35,6 +35,7 @@ typedef struct {
     uint32_t position, length; /* in characters of this spelling, from 0 */
 } sam_excerpt;
 
+/* Gives the occurrence's text and position in `spelling`, which is one of the whole's two. */
 sam_status sam_excerpt_of(const sam_whole *whole, sam_spelling *spelling, sam_substring substring,
                           sam_excerpt *out);
 

@@ -1,8 +1,20 @@
 /* The suffix automaton of a collection of values, whichever form it has.
  *
  * A state stands for the substrings that end at the same places (text/texts.h). Its link leads to
- * the state of their longest suffix that ends at more. Listing the places along the tree of links
- * gives the prefix order, in which every state's places are adjacent.
+ * the state of their longest suffix that ends at more places.
+ *
+ * The prefix order lists all prefixes so that those with the same ending are adjacent, as sorting
+ * them by their reversed spelling does. For the one value `abab`:
+ *
+ *   index  prefix  place  shared  next
+ *   0          ''  0      0       a
+ *   1           a  1      0       b
+ *   2         aba  3      1       b
+ *   3          ab  2      0       a
+ *   4        abab  4      2       the end
+ *
+ * So a state's places are a range of that order. `b` and `ab` both end at places 2 and 4, and are
+ * the state [3, 5). `bab` and `abab` are the state [4, 5), whose link leads to [3, 5).
  *
  * A stored automaton can fail at any read. So that algorithms stay plain, an operation that returns
  * no status gives a harmless answer instead and leaves the cause for sam_fault, which the caller
@@ -36,7 +48,7 @@ enum { SAM_BATCH = 256 };
 /* Each function receives at most SAM_BATCH items, in no order. */
 typedef struct {
     sam_status (*places)(void *context, const uint32_t *places, size_t count);
-    /* If there is one, it may be given the values that hold some of the places instead. */
+    /* Optional. If it is set, some places may be replaced by just the values that they are in. */
     sam_status (*values)(void *context, const uint32_t *values, size_t count);
     void *context;
     bool only_ends; /* places that do not end a value may be left out */
@@ -44,7 +56,8 @@ typedef struct {
 
 typedef struct sam_automaton sam_automaton;
 
-/* The operations marked (p) need sam_prepare first. */
+/* The operations of one form: automaton/online.h, packed/packed.h or sorted/order.h. Those marked
+ * (p) need sam_prepare first. */
 typedef struct {
     sam_status (*prepare)(sam_automaton *);
     /* Follows a transition, or returns false and leaves `state` as it was. */
@@ -57,7 +70,8 @@ typedef struct {
     /* (p) How many places the state has, and which. */
     uint32_t (*count)(sam_automaton *, sam_state state);
     sam_status (*places)(sam_automaton *, sam_state state, const sam_place_visitor *visitor);
-    /* How many values are in the state's ready list, or 0 if it has none. */
+    /* A common state may have a ready list: a stored list of the values that it occurs in. This
+     * gives its size, or 0 if there is none. */
     uint32_t (*listed)(sam_automaton *, sam_state state);
     /* Of a state with a list: keeps the ascending `values` that are in it, and returns how many. */
     size_t (*keep_listed)(sam_automaton *, sam_state state, uint32_t *values, size_t count);
@@ -78,11 +92,11 @@ struct sam_automaton {
     sam_env *env;
     sam_state start;
     uint32_t value_count, prefix_count;
-    bool consecutive; /* known to have only column 0, no flags, and ids that count up by one */
+    bool consecutive; /* its values all have column 0 and no flags, and their ids count up by one */
     /* A state is a range [low, high) of the prefix order, and `step`, `transitions`, `count` and
      * `places` take any such range. The empty prefixes are [0, value_count), in order of value. */
     bool ranged;
-    uint32_t place_cost; /* about how dear it is to list one place, where 1 is the cheapest form */
+    uint32_t place_cost; /* the rough cost of listing one place; 1 in the quickest forms */
     uint64_t state_count, transition_count;
     uint64_t built_bytes; /* its size without the tables made on demand */
     sam_status fault;
@@ -98,7 +112,8 @@ static inline sam_status sam_prepare(sam_automaton *automaton) {
     return automaton->form->prepare(automaton);
 }
 
-/* Takes the automaton's fault. It explains `status` if there is one, so it comes first. */
+/* Returns the automaton's fault and clears it, or returns `status` if it has none. The fault wins,
+ * since it may be what caused that status. */
 static inline sam_status sam_fault(sam_automaton *automaton, sam_status status) {
     sam_status fault = automaton->fault;
     automaton->fault = SAM_OK;

@@ -142,7 +142,6 @@ sam_status sam_graph_extend(sam_graph *graph, uint32_t *state, uint32_t symbol, 
     uint32_t known = 0; /* the state of the longest suffix that was there before */
     if (edge) {
         known = edge->target;
-
         if (nodes[known].length != nodes[from].length + 1)
             SAM_TRY(split(graph, from, symbol, &known));
     }

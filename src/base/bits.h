@@ -34,7 +34,8 @@ static inline void sam_store_word(void *bytes, uint64_t word) {
     memcpy(bytes, &word, sizeof word);
 }
 
-/* `hardware` says that the x86-64 instruction exists, which the compiler may not assume. */
+/* Counts the one bits. `hardware` says that this x86-64 processor has the instruction for it, which
+ * the compiler may not assume. */
 static inline uint32_t sam_popcount(uint64_t word, bool hardware) {
 #ifdef __x86_64__
     if (__builtin_expect(hardware, 1)) {
@@ -50,7 +51,7 @@ static inline uint32_t sam_popcount(uint64_t word, bool hardware) {
 #endif
 }
 
-/* `word` is not 0. */
+/* The index of the lowest one bit. `word` is not 0. */
 static inline uint32_t sam_lowest_bit(uint64_t word) {
     return (uint32_t)__builtin_ctzll(word);
 }
@@ -60,11 +61,12 @@ static inline uint32_t sam_bit_width(uint64_t word) {
     return word ? 64 - (uint32_t)__builtin_clzll(word) : 0;
 }
 
-/* `count` is below 64. */
+/* A mask of the lowest `count` bits. `count` is below 64. */
 static inline uint64_t sam_low_bits(uint32_t count) {
     return ((uint64_t)1 << count) - 1;
 }
 
+/* The words for a bitmap, with room for index `bits` itself. */
 static inline size_t sam_bitmap_words(size_t bits) {
     return bits / 64 + 1;
 }

@@ -21,6 +21,7 @@ typedef enum {
     SAM_STOP         /* a visitor has seen enough; the function that called it returns SAM_OK */
 } sam_status;
 
+/* Returns from the calling function unless the status is SAM_OK. */
 #define SAM_TRY(expression)                                                                        \
     do {                                                                                           \
         sam_status tried = (expression);                                                           \
@@ -38,7 +39,8 @@ typedef sam_status (*sam_half)(sam_env *env, void *context, uint32_t half);
 struct sam_env {
     void *(*resize)(void *block, size_t size); /* as realloc; size is never 0 */
     void (*release)(void *block);
-    bool (*affordable)(void *host, uint64_t size); /* asked before long work that needs `size` */
+    /* Whether `size` bytes can be had. Long work asks first, so as not to fail half way. */
+    bool (*affordable)(void *host, uint64_t size);
     bool (*interrupted)(void *host);
     void *host;
     unsigned cpu;  /* SAM_CPU_* features that may be used; 0 picks the portable code */
@@ -73,7 +75,12 @@ static inline sam_status sam_unless_stopped(sam_status status) {
     return status == SAM_STOP ? SAM_OK : status;
 }
 
-/* A growable array. Zeroed, it is empty; its owner releases `items`. */
+/* A growable array. Zeroed, it is empty; its owner releases `items`. The macros below take its
+ * address, and evaluate that and `wanted` more than once:
+ *
+ *   sam_u32s lengths = {0};
+ *   sam_status status = SAM_PUSH(env, &lengths, 7);
+ *   sam_release(env, lengths.items); */
 #define SAM_VECTOR(type)                                                                           \
     struct {                                                                                       \
         type *items;                                                                               \
@@ -104,7 +111,7 @@ sam_status sam_set_capacity(sam_env *env, void *items, size_t *capacity, size_t 
 
 typedef SAM_VECTOR(uint8_t) sam_bytes;
 typedef SAM_VECTOR(uint32_t) sam_u32s;
-typedef SAM_VECTOR(uint64_t) sam_words;
+typedef SAM_VECTOR(uint64_t) sam_words; /* machine words; for words of text see text/words.h */
 typedef SAM_VECTOR(int64_t) sam_ids;
 
 sam_status sam_bytes_append(sam_env *env, sam_bytes *bytes, const void *more, size_t size);

@@ -1,4 +1,8 @@
-/* A binary heap in an array of records, with the one that comes first at index 0. */
+/* A binary heap in an array of records, with the one that comes first at index 0.
+ *
+ * A sam_heap only describes the caller's vector, so SAM_HEAP makes one for each call. To add a
+ * record, push it and lift it. To remove the first, move the last into its place and sink that. A
+ * record has at most SAM_MAX_HEAP_RECORD bytes. */
 #ifndef SAM_BASE_HEAP_H
 #define SAM_BASE_HEAP_H
 
@@ -20,7 +24,7 @@ SAM_SPECIALIZED void *sam_heap_at(sam_heap heap, size_t index) {
     return (char *)heap.records + index * heap.size;
 }
 
-/* Moves a record down to its place, and returns that. */
+/* Moves a record down to its place, and returns its new index. */
 SAM_SPECIALIZED size_t sam_heap_sink(sam_heap heap, size_t index) {
     uint64_t held[SAM_MAX_HEAP_RECORD / sizeof(uint64_t)];
     if (index >= heap.count)

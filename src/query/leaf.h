@@ -1,7 +1,9 @@
 /* A leaf of a query: a literal, a typo or an expression, ready to be looked for.
  *
  * A leaf knows nothing of rows, columns or other leaves. It can test one value, say where in the
- * value it matches, and tell an automaton's matching values from the rest, exactly or roughly.
+ * value it matches, and cover a part: use the index to say which of the part's values may match,
+ * without reading them.
+ *
  * Each kind starts its own struct with a sam_leaf. Whoever makes a leaf hands it to a query
  * (query/query.h), which destroys it. */
 #ifndef SAM_QUERY_LEAF_H

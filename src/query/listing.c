@@ -140,8 +140,9 @@ static void note_precision(sam_listing *self, size_t term) {
                    self->terms.items[term].precision >= SAM_EXACT_VALUES;
 }
 
-/* Keeps the rows that are in a term's sets. Where it has several, none is exact, so the dear ones
- * can be passed over. */
+/* Keeps the rows that are in all of a term's sets. `is_listed` says that they came from its
+ * cheapest. A term with several sets gives only candidates anyway, so its costly sets can be
+ * skipped. */
 static sam_status keep_in_sets(sam_listing *self, size_t term, bool is_listed, sam_u32s *rows) {
     const sam_term_cover *cover = &self->terms.items[term];
     sam_value_set set = set_of(self, term, cover->cheapest_set);

@@ -1,7 +1,10 @@
 /* Lists the rows of one part that match a query.
  *
- * The clause that is cheapest to list leads. Each other clause then thins its rows through the
- * index, unless reading the rows that are left would cost less. The host must then test them.
+ * The clause that is cheapest to list leads, and gives the first rows. Each other clause then thins
+ * them, by dropping those that the index says it rules out. For `the saffron`, the few rows of
+ * `saffron` are listed, and each is looked up in the ready list of `the`. A clause is skipped if
+ * reading the remaining rows would cost less. The rows are then only candidates, which the host
+ * must test.
  *
  * A listing starts zeroed, may be used for one part after another, and keeps its memory. Costs are
  * in the unit of sam_probe_cost. */
@@ -21,7 +24,8 @@ typedef struct {
     const sam_query *query;
     sam_part *part;
     sam_lister *lister;
-    bool ignores_hints; /* set by the caller, where the host may read the text otherwise */
+    bool
+        ignores_hints; /* set by the caller if hints may not hold for the text that the host sees */
     sam_covers covers;
     SAM_VECTOR(sam_term_cover) terms;
     size_t lead; /* the leading clause's first term, or SIZE_MAX if every row is a candidate */
@@ -39,14 +43,15 @@ typedef struct {
 sam_status sam_listing_look_up(sam_listing *listing, const sam_query *query, sam_part *part,
                                sam_lister *lister);
 
-/* The cost with that of reading the rows, where the lead alone does not settle them. */
+/* The likely cost of listing, and also of reading the rows if the lead gives only candidates. */
 uint64_t sam_listing_whole_cost(const sam_listing *listing);
 
 /* Fills `rows` for what was just looked up. */
 sam_status sam_listing_list(sam_listing *listing);
 
 /* The same for the rows from `first` up to `end` only, by looking each up in ready lists. It is not
- * `done` if that would cost more than `budget`, or leave rows to be tested. */
+ * `done` if that would cost more than `budget`, or leave rows to be tested. `bound` must not be 0,
+ * since the look-up then stopped before the last term. */
 sam_status sam_listing_list_window(sam_listing *listing, uint32_t first, uint32_t end,
                                    uint64_t budget, bool *done);
 

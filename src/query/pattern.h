@@ -16,7 +16,8 @@ typedef enum {
     SAM_PATTERN_KINDS
 } sam_pattern_kind;
 
-/* With SAM_STARTS_WORD and SAM_ENDS_WORD, the flags of a typed pattern. */
+/* A typed pattern is what someone typed into a search box. Its flags are these, and SAM_STARTS_WORD
+ * and SAM_ENDS_WORD. */
 enum { SAM_ANY_TERM = 4, SAM_PLAIN_WORDS = 8, SAM_TYPOS = 16 };
 
 /* The flags of a fuzzy pattern are its edits, or this to have them chosen by its length. */

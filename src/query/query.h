@@ -13,19 +13,18 @@
 #include "query/row.h"
 #include "search/rows.h"
 
-/* A term's column, if it has been limited to two different ones. */
+/* The column of a term that can match nowhere, as in `body MATCH sam_query('title:soup')`. */
 enum { SAM_NO_COLUMN = -2 };
 
 typedef enum {
     SAM_WANTED,   /* it must match, and is ranked and marked */
-    SAM_REQUIRED, /* it must match, and is neither */
+    SAM_REQUIRED, /* it must match, but is not ranked or marked */
     SAM_EXCLUDED,
     /* A hint is true of every row that the host will accept, so it narrows a listing, but rows are
-     * not tested against it. The last two hold only where all text is valid UTF-8, and are worth
-     * using only where some is not. */
+     * not tested against it. */
     SAM_HINT,
-    SAM_HINT_IF_VALID,
-    SAM_HINT_IF_INVALID
+    SAM_HINT_IF_VALID,  /* true only in a part whose text is all valid UTF-8 */
+    SAM_HINT_IF_INVALID /* a weaker one, used in the other parts */
 } sam_role;
 
 typedef struct {
@@ -42,8 +41,8 @@ typedef struct {
     sam_encoding encoding;
     SAM_VECTOR(sam_term) terms;
     bool reads_stored; /* some leaf does */
-    sam_leaf *spare;   /* a literal from before it was cleared, since most queries are just one */
-    /* For whoever is using it: */
+    sam_leaf *spare;   /* a cleared literal, kept to be reused, since most queries are one */
+    /* Working space for any function that is given the query: */
     sam_bytes scratch;
     sam_spans spans;
 } sam_query;
@@ -64,7 +63,7 @@ static inline size_t sam_clause_end(const sam_query *query, size_t first) {
     return first;
 }
 
-/* Whether any term is wanted, or any is more than a hint. */
+/* Whether some term has this role or an earlier one. SAM_EXCLUDED asks for any but a hint. */
 bool sam_query_has(const sam_query *query, sam_role role_at_most);
 
 /* The indexes of the row's values that a term looks at: from `*first` up to the result. */

@@ -13,7 +13,7 @@ static const double MIN_RARITY = 1e-6;
 /* What a hit inside a longer word counts for, where whole words are preferred. */
 static const double PART_OF_A_WORD = 0.5;
 
-/* The natural logarithm of x > 1. It is all that would be needed of libm. */
+/* The natural logarithm of x > 1, so that sam need not link libm for this alone. */
 static double logarithm(double x) {
     double sum = 0;
     int halvings = 0;

@@ -1,8 +1,9 @@
 /* Scores rows by BM25, with each wanted term of a query as one term.
  *
- * BM25 needs the number of rows that hold each term, and how often a given row does. Most terms are
- * tallied whole, which gives both. A very common one is only counted, and its hits are found in the
- * text of each row that is scored, until that has cost as much as its tally would.
+ * BM25 needs the number of rows that hold each term, and how often a given row does. Most terms get
+ * a tally (query/tally.h), which gives both for every row. That would be wasted on a very common
+ * term if only a few rows are scored. So its rows are only counted, and its hits are found in the
+ * text of each row that is scored. Once that has cost as much as the tally would, it gets one too.
  *
  * A scorer starts zeroed, and may be prepared again. It is good while the query and the source stay
  * as they are. */
@@ -14,7 +15,7 @@
 typedef struct {
     const sam_term *term;
     uint64_t rows;
-    double rarity;
+    double rarity;       /* its inverse document frequency */
     uint64_t price;      /* what its tally would cost, or 0 if it has one */
     size_t first, count; /* its entries in the tally */
     size_t next;         /* the entry after those last used */
@@ -54,6 +55,7 @@ static inline bool sam_scorer_is_due(const sam_scorer *scorer) {
     return scorer->spent >= scorer->least_price;
 }
 
+/* Tallies each term whose price has been spent on reading. */
 sam_status sam_scorer_catch_up(sam_scorer *scorer, const sam_workspace *space);
 
 /* `row` may be NULL. If its text is needed, the rank is then the best that the row could have. */

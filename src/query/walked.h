@@ -10,7 +10,8 @@
  * `edges` is as in text/words.h. NULL if memory runs out. */
 sam_leaf *sam_typo_leaf(sam_env *env, sam_text folded, uint32_t edits, unsigned edges);
 
-/* Has a typo walk on to an exact cover, however few its candidates. Other leaves ignore it. */
+/* Makes a typo's walk go on to an exact cover, even if it could stop at a few candidates. Other
+ * leaves ignore it. */
 void sam_leaf_prefer_exact_cover(sam_leaf *leaf);
 
 /* Takes the regexp over, even if it fails. `folding` is that of the parts. NULL if memory runs out.

@@ -9,7 +9,8 @@
 #include "regexp/engine.h"
 #include "regexp/unfold.h"
 
-/* Of the stored characters that a folded symbol may stand for, how many a class holds. */
+/* Of the stored characters that a folded symbol may stand for, how many a class holds. Under case
+ * folding `a` stands for `a` and `A`, so `[a-z]` holds some and `\w` holds all. */
 typedef enum { SAM_HOLDS_NONE = 1, SAM_HOLDS_SOME, SAM_HOLDS_ALL } sam_holding;
 
 typedef struct {

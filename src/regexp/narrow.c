@@ -7,17 +7,18 @@ enum { FIRST_TURN = 16, TRAILING_TURNS = 4 };
 
 #define EVERYWHERE ((uint64_t)1 << 40) /* more places than any automaton has */
 
+/* A rough cover holds every match, and its rows must be tested. An exact one holds nothing else. */
 typedef enum { ROUGH, EXACT, GOAL_COUNT } goal;
 
 /* What is known about one node of the tree. */
 typedef struct {
     bool skippable; /* it matches the empty text anywhere */
-    bool required;  /* no match of its alternative goes round it */
+    bool required;  /* every match of its alternative passes through it */
     bool leading;   /* what comes before it can be skipped, so a walk from here misses nothing */
     bool top;       /* only sequences are above it */
-    const sam_syntax_node *last,
-        *previous; /* the class or ^ that ends it, and the one just before it, if any */
-    uint32_t walk; /* one more than the index of the walk that begins here, or 0 */
+    const sam_syntax_node *last;     /* the class or ^ that ends it, if any */
+    const sam_syntax_node *previous; /* the one just before it, if any */
+    uint32_t walk;               /* one more than the index of the walk that begins here, or 0 */
     uint64_t places[GOAL_COUNT]; /* in its best cover so far */
 } notes;
 
@@ -78,8 +79,8 @@ static void note_children(race *self, uint32_t index) {
     }
 }
 
-/* After a literal, the start or the same class, the walk from there does all that one from here
- * would. */
+/* Not if the node follows a literal, a ^ or the same class: the walk from there does all that one
+ * from here would. So `ology` has one walk, and not five. */
 static bool is_worth_a_walk(const race *self, uint32_t index) {
     const sam_syntax_node *node = &self->nodes[index];
     const sam_syntax_node *previous = self->notes[index].previous;

@@ -22,14 +22,14 @@ enum {
     MAX_STACK_BYTES = 1 << 28
 };
 
-/* A program that allows for less is quicker. */
+/* What a text holds. Each kind has its own programs, since narrower ones are quicker. */
 typedef enum { ASCII, VALID_UTF8, WITH_STRAYS, ALPHABET_COUNT } alphabet;
 
 typedef enum { QUICK, COUNTED, TIER_COUNT } tier;
 
 typedef struct {
     pcre2_code *code;
-    bool ready;  /* the JIT has had its turn */
+    bool ready;  /* JIT compilation has been tried */
     bool native; /* and has succeeded */
 } program;
 
@@ -47,14 +47,15 @@ struct sam_regexp {
     uint8_t *copy;  /* of a text with stray bytes */
     size_t run_end; /* of the valid characters being searched */
     alphabet alphabet;
-    bool hard;
+    bool hard; /* the quick program has given up on it */
     uint64_t work, quick_work;
     size_t position;
     sam_status stopped;
     pcre2_jit_stack *stack; /* NULL while 32 KiB of the thread's own are enough */
 };
 
-/* Steady progress never fails: each position earns enough to try all of the expression. */
+/* The extra work allowed for getting this far. Each position adds enough to try all of the
+ * expression, so a search that makes steady progress never fails. */
 static uint64_t earned(const sam_regexp *self, size_t position) {
     return (uint64_t)position * (WORK_PER_START + CALLOUT_WORK * self->source.count);
 }
@@ -146,8 +147,8 @@ static uint64_t nanoseconds(void) {
 #endif
 }
 
-/* The quick program cannot say how hard it worked, so the windows of a long text are timed. Only
- * the count can fail a search, so a busy machine fails none that is within it. */
+/* The quick program cannot say how hard it worked, so the windows of a long text are timed. Time
+ * alone never fails a search: it only decides when to move to the counted program. */
 static sam_status search_window(sam_regexp *self, size_t from, size_t last, uint32_t options,
                                 bool *found) {
     bool timed = last < self->text.size || self->uncountable;

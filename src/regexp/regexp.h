@@ -2,9 +2,11 @@
  * and is no error.
  *
  * PCRE2 cannot be interrupted, and its match limit starts afresh at each position of the text. So
- * it runs at full speed only under a low limit, and on a long text only a window of positions at a
- * time. Harder searches move to a second compilation that calls back at every item. That one counts
- * the work, notices interrupts, and gives SAM_MATCH_LIMIT after about half a second on one text.
+ * an expression is compiled in two ways. The quick program runs at full speed, but under a low
+ * match limit, and on a long text only for a window of starting positions at a time. A search that
+ * proves too hard for it moves to the counted program, which calls back at every item. That one
+ * adds up the work, notices interrupts, and gives SAM_MATCH_LIMIT after about half a second on one
+ * text.
  *
  * A regexp owns its memory, keeps no text, and is used by one thread at a time. */
 #ifndef SAM_REGEXP_REGEXP_H

@@ -2,7 +2,7 @@
  *
  * The tree matches whatever the expression does, and perhaps more: a back reference is read as any
  * text, and a negative lookahead as nothing. Repeats are written out with their required copies
- * last, so `a{2,}` is `a*aa`. */
+ * last, so `a{2,}` is `a*aa`. Whatever matches one character, even a literal, is a class. */
 #ifndef SAM_REGEXP_SYNTAX_H
 #define SAM_REGEXP_SYNTAX_H
 
@@ -39,11 +39,11 @@ typedef struct {
     sam_syntax_kind kind;
     uint32_t value; /* the index of a class, or a sam_assertion */
     uint32_t size;  /* of its subtree */
-    uint32_t
-        next; /* the node to enter once it has matched; past the last node, the match is done */
+    uint32_t next;  /* the node to enter after it, or the number of nodes if the match is done */
 } sam_syntax_node;
 
-/* Children come before their parent, so the last node is the root. */
+/* Children come before their parent, so the last node is the root. `ab|c` is the nodes a, b,
+ * SEQUENCE, c, EITHER. */
 typedef struct {
     SAM_VECTOR(sam_syntax_node) nodes;
     bool loose; /* it may match more than the expression */

@@ -1,7 +1,8 @@
 /* One walk of a ranged automaton together with an expression's, from one node of its tree.
  *
  * It goes breadth first and may stop at any point: the ranges that were accepted and those still
- * waiting always cover every text that matches from that node on. */
+ * waiting always cover every text that matches from that node on. For `gr[ae]y` that cover is first
+ * the range of `g`, then that of `gr`, and in the end those of `gray` and `grey`. */
 #ifndef SAM_REGEXP_WALK_H
 #define SAM_REGEXP_WALK_H
 
@@ -21,7 +22,8 @@ typedef struct {
     uint32_t state;
 } sam_walk_entry;
 
-/* The walk's vectors only grow, so this is enough to name its cover at some moment. */
+/* The cover at some moment: `accepted` up to a count, and `queue` from `next` up to `queued`. Both
+ * vectors only grow, so an earlier cover can still be read from them. */
 typedef struct {
     size_t next, queued, accepted;
     uint64_t places;
@@ -32,7 +34,7 @@ typedef struct {
     SAM_VECTOR(sam_walk_entry) queue;
     sam_ranges accepted;
     sam_walk_moment now;
-    sam_walk_moment best; /* a later cover has more ranges, so it must be clearly smaller */
+    sam_walk_moment best; /* replaced only by a clearly smaller cover, as that has more ranges */
     uint64_t steps;
     bool begun;
     bool at_start; /* it has accepted an empty prefix, which a NULL's stand-in has too */

@@ -5,7 +5,7 @@
 #include "text/scan.h"
 #include "text/words.h"
 
-/* The kinds of symbol, as a set. */
+/* The kinds of symbol, as a set. A lone letter is a word by itself, as a Han character is. */
 enum { JOINING = 1, LONE_LETTER = 2, SEPARATOR = 4, ANY_KIND = 7 };
 
 /* In a BLOB every byte past ASCII joins, so that no character of UTF-8 is cut. */

@@ -1,9 +1,12 @@
-/* Completes a text to the next word's edge (text/words.h), commonest first.
+/* Completes a text to the next word's edge (text/words.h), commonest completion first.
  *
  * Only occurrences that start at a word's edge count. If the text stops inside or at the end of a
  * word, that word is finished, so `the` gives `the` and `there`. Otherwise it goes on by at least
- * one symbol. A completion is no commoner than its prefixes, so a heap of prefixes gives the best
- * ones without visiting the rest. Ties are in order of symbols.
+ * one symbol, so `the ` gives `the cat`. Ties are in order of symbols.
+ *
+ * Unfinished completions wait in a heap, by count. The commonest is taken out and replaced by its
+ * extensions of one symbol. Those are no commoner than it is, so a finished one that comes to the
+ * top is the next best, and the rare ones are never extended.
  *
  * An automaton that is `ranged` is walked. Any other part is scanned, and so must have its text. */
 #ifndef SAM_SEARCH_COMPLETION_H
@@ -25,13 +28,13 @@ typedef struct {
     uint64_t count;
     size_t text_start, text_size; /* what it adds to the text, in `spellings` */
     size_t first, size;           /* its occurrences, in `kept` */
-    bool finished;
-    bool only_at_edge; /* of its occurrences, those that a word's edge follows */
+    bool finished;                /* it ends at a word's edge, and grows no more */
+    bool only_at_edge; /* only the occurrences that an edge follows count: not `the` in `there` */
 } sam_completion;
 
 /* It starts zeroed, borrows the text, and must be freed even after a failure. */
 typedef struct {
-    sam_corpus corpus; /* set again after every pause, to the same parts */
+    sam_corpus corpus; /* a caller that reopens its source sets this again, to the same parts */
     sam_text text;
     SAM_VECTOR(sam_completion) heap;
     sam_bytes spellings;
@@ -51,8 +54,8 @@ static inline sam_text sam_completion_text(const sam_completer *completer,
                      completion->text_start + completion->text_size);
 }
 
-/* One of the last completion's occurrences, in its usual surroundings, and its length in symbols.
- */
+/* Finds a typical occurrence of the last completion, from which the caller can take its stored
+ * spelling. `length` is in symbols. */
 sam_status sam_completion_hit(sam_completer *completer, const sam_completion *completion,
                               sam_hit *hit, uint32_t *length);
 

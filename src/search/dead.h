@@ -1,8 +1,10 @@
-/* The dead values of a stored automaton, and how many of a state's places are theirs.
+/* The dead values of a stored automaton: those whose rows have since been deleted or changed.
  *
- * That can be found by listing the state's places, which costs what the state does, or from marks
- * on the prefix order, which cost the dead text once. Callers list until they have spent what the
- * marks would cost, so neither a few questions nor many pay much more than they must. */
+ * A state's count includes its places in dead values, which must be subtracted. There are two ways.
+ * One is to list the state's places and see whose they are, which is paid for on each question. The
+ * other is to read the dead values back once and mark their prefixes in a bitmap, after which any
+ * state takes constant time. Callers list until that has cost as much as the marks would, so
+ * neither a few questions nor many pay much more than they must. */
 #ifndef SAM_SEARCH_DEAD_H
 #define SAM_SEARCH_DEAD_H
 
@@ -22,6 +24,8 @@ sam_status sam_dead_add(sam_dead *dead, sam_automaton *automaton, uint32_t value
 
 /* Makes the marks if listing has cost enough. They are there if `prefixes` is not NULL. */
 sam_status sam_dead_consider_marks(sam_dead *dead, sam_automaton *automaton);
+
+/* How many places of the state are dead. It needs the marks. */
 uint32_t sam_dead_marks_in(const sam_dead *dead, const sam_env *env, sam_state state);
 uint64_t sam_dead_marks_bytes(const sam_dead *dead, const sam_automaton *automaton);
 void sam_dead_drop_marks(sam_env *env, sam_dead *dead);

@@ -3,7 +3,7 @@
 #include "base/bits.h"
 #include "base/hash.h"
 
-/* A state that only dead values have is no state. */
+/* Clears `*found` if the state occurs only in dead values. */
 static sam_status check_live(sam_part *part, sam_state state, bool *found) {
     if (!*found || !part->dead.values)
         return part->automaton->fault;
@@ -40,7 +40,6 @@ static sam_status advance(sam_part *part, sam_matcher *self, uint32_t symbol) {
     }
 }
 
-/* One text against one part. */
 typedef struct {
     sam_part *part;
     sam_text text;
@@ -164,8 +163,8 @@ static sam_status ask_extract(walker *self, uint32_t end, sam_matches *out, bool
     return *is_long ? record(part, match, end - 1, out) : SAM_OK;
 }
 
-/* Only a match as long as the other parts have is looked for, so one walk that fails passes over
- * all of a stretch that is elsewhere. */
+/* A match shorter than an earlier part's is of no use, and is not looked for. So a long stretch
+ * that is only in another part costs this one a single failed walk. */
 static sam_status match_at(walker *self, uint32_t position, sam_matches *out) {
     const text_and_part *with = &self->with;
     bool is_long = false;
@@ -227,8 +226,9 @@ sam_status sam_match(const sam_corpus *corpus, sam_text text, bool with_counts, 
     return status;
 }
 
-/* Most parts lose the stretch within a few symbols, and are let off the rest. One that loses it
- * later goes on, so that the next stretch need not walk the same symbols again. */
+/* Moves the matcher to `end`. In most parts the stretch fails within a few symbols, and the rest is
+ * skipped. If it fails later the matcher goes on by links, so that the next stretch need not walk
+ * the same symbols again. */
 static sam_status reach_by_links(const text_and_part *self, size_t start, size_t end,
                                  sam_matcher *matcher) {
     enum { FEW_SYMBOLS = 32 };
@@ -296,7 +296,7 @@ sam_status sam_locate(sam_locator *locator, const sam_corpus *corpus, sam_text t
         status = sam_part_fault(with.part, locate_in(with, own, start, end, length, out));
     }
     if (status)
-        sam_locator_free(corpus->env, locator); /* its matchers are nowhere */
+        sam_locator_free(corpus->env, locator); /* its matchers may have stopped half way */
     return status;
 }
 

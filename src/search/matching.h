@@ -1,6 +1,8 @@
-/* Matching statistics: for each position of a text, the longest stretch ending there that occurs in
- * a source. One pass in each part, which must have an automaton: along transitions and links, or
- * where it has no links by walking shorter stretches again (search/extract.h). */
+/* Matching statistics: for each position of a text, the length of the longest stretch that ends
+ * there and occurs in a source. Against the source `banana`, the text `nab` has the lengths 1 2 1.
+ *
+ * It takes one pass in each part, which must have an automaton. After a mismatch the pass follows
+ * links to a shorter match, or where there are none searches for one (search/extract.h). */
 #ifndef SAM_SEARCH_MATCHING_H
 #define SAM_SEARCH_MATCHING_H
 

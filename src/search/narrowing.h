@@ -1,8 +1,11 @@
-/* What a walk of a ranged automaton learns about a pattern that is more than a literal: sets of
- * ranges of the prefix order. A value that matches has a place in every set.
+/* What the index says about a typo or an expression: sets of ranges of the prefix order.
  *
- * A walk is worth only the reading that it saves, so both are priced in steps. A step is the time
- * that one transition takes, some tens of nanoseconds. */
+ * A value that matches has a place in some range of every set. `horse.*carriage` gives two sets:
+ * the range of `horse`, and that of `carriage`. `gr[ae]y` gives one set of two ranges.
+ *
+ * Finding them takes a walk of the automaton, which is worth only the reading of rows that it
+ * saves. So both are priced in steps. A step is the time that one transition takes, some tens of
+ * nanoseconds. */
 #ifndef SAM_SEARCH_NARROWING_H
 #define SAM_SEARCH_NARROWING_H
 
@@ -34,8 +37,8 @@ typedef struct {
     uint32_t place_cost;
 } sam_prices;
 
-/* For a test that gets through `symbols_per_step` symbols in the time of a step. A walk may risk an
- * eighth of a scan, and no more than listing `budget` places would take. */
+/* The prices for a pattern that tests `symbols_per_step` symbols of text in the time of a step. The
+ * limit is about an eighth of a scan, and no more than listing `budget` places would take. */
 sam_prices sam_prices_of(const sam_automaton *automaton, uint32_t symbols_per_step,
                          uint64_t budget);
 

@@ -41,7 +41,7 @@ static sam_status look_up(const seeder *self, uint32_t end, uint32_t length, see
     return sam_fault(automaton, sam_tick(automaton->env, 1 + at + length - end));
 }
 
-/* A seed settles each stretch that starts up to where it does. */
+/* How far on the next seed may end. A stretch of `least` that ends sooner holds this one. */
 static uint32_t skip_of(const seeder *self, uint32_t length) {
     return self->least - length + 1;
 }

@@ -1,4 +1,4 @@
-/* The prefix order of a text in memory, and a form of the automaton that has nothing else.
+/* The prefix order of a text in memory, and a form of the automaton that consists of just that.
  *
  * That is enough to walk the tree of links, and takes two thirds of the time that packing does. */
 #ifndef SAM_SORTED_ORDER_H
@@ -11,9 +11,9 @@
 typedef struct {
     sam_dense_text text;
     uint32_t *block;
-    const uint32_t
-        *order;       /* the places without padding, the empty prefixes first; within `block` */
-    uint32_t *shared; /* by place, as in sorted/shared.h, if it is measured; else scratch */
+    /* The sorted places, within `block`. The empty prefixes are first, and padding is left out. */
+    const uint32_t *order;
+    uint32_t *shared; /* by place, as in sorted/shared.h; meaningless without `measure_shared` */
 } sam_prefix_order;
 
 /* `count` is the number of prefixes. */

@@ -1,5 +1,5 @@
-/* For each prefix, the suffix it shares with the one before it in sorted order (the permuted LCP
- * array), in linear time. */
+/* For each prefix, the length of the suffix that it shares with the one before it in the prefix
+ * order, in linear time. Kept by place, this is known as the permuted LCP array. */
 #ifndef SAM_SORTED_SHARED_H
 #define SAM_SORTED_SHARED_H
 

@@ -1,8 +1,9 @@
 /* A collection's text as dense symbols of 1, 2 or 4 bytes, laid out by place.
  *
- * The entry at a place is the last symbol of that prefix, as its rank in the alphabet counted from
- * 1. An empty prefix has 0, the separator. Each value is preceded by as many more separators as put
- * its end just before a multiple of SAM_TEXT_GRAIN. */
+ * The entry at a place is the last symbol of that prefix, as its rank in the text's own alphabet,
+ * counted from 1. An empty prefix has 0, the separator. Each value is padded in front with more
+ * separators, up to a multiple of SAM_TEXT_GRAIN entries. So `ab` and `cab` are 0 0 1 2 0 3 1 2,
+ * and start at places 1 and 4. */
 #ifndef SAM_SORTED_SYMBOLS_H
 #define SAM_SORTED_SYMBOLS_H
 

@@ -7,7 +7,7 @@
 #define SAM_EACH_BYTE 0x0101010101010101U
 #define SAM_TOP_BITS 0x8080808080808080U
 
-/* The range is all ASCII, or has none. */
+/* The bytes from `first` to `last`. Both are below 0x80, or neither is. */
 static inline uint64_t sam_bytes_within(uint64_t word, uint64_t first, uint64_t last) {
     uint64_t low = word & ~SAM_TOP_BITS;
     return (low + SAM_EACH_BYTE * (0x80 - (first & 0x7F))) &
@@ -15,7 +15,7 @@ static inline uint64_t sam_bytes_within(uint64_t word, uint64_t first, uint64_t 
            SAM_TOP_BITS;
 }
 
-/* The bytes that would start a character of several. */
+/* The bytes from 0xC0 up, which start the characters of several bytes. */
 static inline uint64_t sam_lead_bytes(uint64_t word) {
     return word & word << 1 & SAM_TOP_BITS;
 }

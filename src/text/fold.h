@@ -1,7 +1,8 @@
-/* Folding: the spelling in which a table compares UTF-8 text.
+/* Folding: rewriting UTF-8 text into the spelling that a table compares, as `Café` into `cafe`.
  *
  * Text folds a cluster at a time. A cluster is a stretch of characters that folds the same alone as
- * in its place, and most are one character that folds to one symbol. The others are irregular:
+ * it does within its text. Most are one character that folds to one symbol. The others are called
+ * irregular, and make positions in the folded text differ from those in the stored text:
  *
  *   with SAM_FOLD_DIACRITICS  a Latin letter and the accents after it
  *   with SAM_FOLD_NORMALIZE   any character and its combining marks, the jamo of a syllable, a run
@@ -25,12 +26,13 @@ sam_status sam_fold(sam_env *env, sam_text text, unsigned folding, sam_bytes *ou
  * only a text so long that it might. */
 sam_status sam_check_folded_length(sam_env *env, sam_text text, unsigned folding);
 
-/* As sam_fold. `visitor` may be NULL. */
+/* As sam_fold, and tells `visitor` of each irregular cluster, unless it is NULL. */
 sam_status sam_fold_clusters(sam_env *env, sam_text text, unsigned folding, sam_bytes *out,
                              const sam_cluster_visitor *visitor);
 
 /* The part of a literal that folds the same whatever stands around it. Any text that holds the
- * literal's bytes holds, once folded, the folding of this part. It may be empty.
+ * literal's bytes holds, once folded, the folding of this part. It may be empty. Under
+ * SAM_FOLD_NORMALIZE that of `cafe` is `caf`, since an accent may follow and turn the `e` into `é`.
  *
  * If the part reaches the literal's start, a text that starts with the literal starts so once
  * folded; and likewise at the end. */

@@ -13,7 +13,7 @@ enum {
     SAM_FOLD_ALL = 15
 };
 
-/* Is told of each irregular cluster, in order: its bytes, and how many symbols it folds to. */
+/* Called for each irregular cluster, in order, with its bytes and how many symbols it folds to. */
 typedef struct {
     sam_status (*visit)(void *context, size_t from, size_t to, size_t symbols);
     void *context;

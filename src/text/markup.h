@@ -1,4 +1,7 @@
-/* Marks the matches of a query's terms in a stored text, whole or in its best window.
+/* Marks the matches of a query's terms in a stored text, for highlight and snippet.
+ *
+ * Begin it on a text, add each term's spans, and finish it. Then write out the whole text, or the
+ * window of it that has the best matches.
  *
  * A markup borrows its text. It starts zeroed, may be begun again, and keeps its memory until
  * freed. */
@@ -28,7 +31,7 @@ typedef struct {
     sam_ruler ruler;
     sam_bytes folded;
     SAM_VECTOR(sam_mark) marks;
-    sam_u32s in_window; /* marks by term */
+    sam_u32s in_window; /* for each term, its marks in the window being scored */
 } sam_markup;
 
 typedef struct {
@@ -49,7 +52,8 @@ static inline sam_text sam_markup_folded(const sam_markup *markup) {
     return markup->folding ? sam_text_of(&markup->folded) : markup->ruler.text;
 }
 
-/* Marks one term's spans, which are of the stored text or of the folded. */
+/* Marks one term's spans, none of them empty. They count bytes of the stored text if `of_stored`,
+ * and else of the folded. */
 sam_status sam_markup_add(sam_markup *markup, const sam_spans *spans, bool of_stored);
 
 /* Puts the marks in order, once all are added. */

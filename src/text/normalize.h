@@ -10,7 +10,7 @@
 sam_status sam_normalize(sam_env *env, sam_text text, unsigned folding, sam_bytes *out,
                          const sam_cluster_visitor *visitor);
 
-/* No character of a text can straddle an edge of the literal. */
+/* The caller has trimmed the literal, so that it neither starts nor ends inside a character. */
 sam_text sam_normalized_stable_part(sam_text literal, unsigned folding);
 
 sam_folded_character sam_normalize_character(uint32_t symbol, unsigned folding);

@@ -1,7 +1,8 @@
 /* Converts between the three ways to measure a text: bytes, characters, and symbols once folded.
  *
- * Characters and symbols keep step except in the irregular clusters of fold.h, which the ruler
- * lists. A cluster is never split: `s` in `Maß` stands for the whole `ß`.
+ * `Maße` has 5 bytes and 4 characters, and normalizes to the 5 symbols `masse`. Characters and
+ * symbols keep step except in the irregular clusters of fold.h, which the ruler lists. A cluster is
+ * never split: a match of either `s` is a match of the whole `ß`.
  *
  * A ruler borrows its text. Setting it takes one pass; each look-up then takes a binary search of
  * that list. A zeroed ruler is ready to be set, and may be set again. */
@@ -38,13 +39,15 @@ sam_status sam_ruler_fold(sam_env *env, sam_ruler *ruler, sam_text text, sam_enc
 void sam_ruler_free(sam_env *env, sam_ruler *ruler);
 uint64_t sam_ruler_bytes(const sam_ruler *ruler);
 
-/* The start of the cluster that a symbol comes from; else the end. */
+/* The start of the cluster that a symbol comes from, or the text's end if it is past that. */
 sam_offset sam_ruler_at_symbol(const sam_ruler *ruler, uint32_t symbol);
 
-/* The first boundary with at least so many characters before it; else the end. */
+/* The first boundary between clusters with at least so many characters before it, or the text's
+ * end. */
 sam_offset sam_ruler_at_character(const sam_ruler *ruler, uint32_t character);
 
-/* The characters before the cluster that a symbol comes from, and up to its end. */
+/* How many characters come before the start, and before the end, of the cluster that a symbol comes
+ * from. */
 uint32_t sam_ruler_character(const sam_ruler *ruler, uint32_t symbol);
 uint32_t sam_ruler_character_after(const sam_ruler *ruler, uint32_t symbol);
 

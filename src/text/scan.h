@@ -12,8 +12,8 @@ typedef struct {
     sam_encoding encoding;
     size_t at;
     uint64_t compared; /* an upper bound on the bytes spent checking candidates */
-    uint32_t *borders; /* Knuth, Morris and Pratt's table, once candidates prove too costly */
-    uint32_t matched;
+    uint32_t *borders; /* the Knuth-Morris-Pratt table, made if checking proves too costly */
+    uint32_t matched;  /* with that table: the bytes of the pattern that end at `at` */
     sam_status status;
 } sam_scanner;
 

@@ -1,7 +1,8 @@
 /* Text as a sequence of symbols.
  *
- * In SAM_UTF8 a symbol is a code point, and a byte that starts no valid sequence is a symbol of its
- * own, ordered after all code points. In SAM_BYTES a symbol is a byte. */
+ * In SAM_UTF8 a symbol is a code point. A byte that is not part of a valid sequence is called a
+ * stray byte, and is a symbol of its own, ordered after all code points. So the bytes 61 C3 A9 FF
+ * are three symbols: `a`, `é` and a stray FF. In SAM_BYTES every byte is a symbol. */
 #ifndef SAM_TEXT_SYMBOL_H
 #define SAM_TEXT_SYMBOL_H
 

@@ -1,8 +1,18 @@
 /* A collection of labelled values: the input of an automaton, and what a direct search reads.
  *
- * Values are added in order of id, then column. A value starts a new row unless it has the id of
- * the one before and a later column. The collection owns a copy of their bytes. Zeroed, it is an
- * empty collection of UTF-8. */
+ * A value is one text, such as one column of one row. Values are added in order of id, then column.
+ * A value starts a new row unless it has the id of the one before and a later column.
+ *
+ * Every prefix of every value, the empty one included, has a number called its place. An occurrence
+ * is known by the place where it ends. The values `ab` and `cab` have these:
+ *
+ *   place   0   1   2    3   4   5    6
+ *   prefix  ''  a   ab   ''  c   ca   cab
+ *
+ * So `ab` occurs at places 2 and 6, and the least place is the first occurrence. An automaton may
+ * leave gaps between values, so its places go with its own labels and not with these.
+ *
+ * The collection owns a copy of the values' bytes. Zeroed, it is an empty collection of UTF-8. */
 #ifndef SAM_TEXT_TEXTS_H
 #define SAM_TEXT_TEXTS_H
 
@@ -14,11 +24,10 @@ enum {
     SAM_VALUE_NULL = 4       /* stands in for a row that has no value; empty, and matches nothing */
 };
 
-/* A prefix of a value has a place: the value's `start` plus the prefix's length. Places grow in the
- * order of values, so the least place is the first occurrence. */
 typedef struct {
     int64_t id;
-    uint32_t start, length;
+    uint32_t start;  /* the place of its empty prefix */
+    uint32_t length; /* in symbols */
     uint16_t column;
     uint8_t flags;
 } sam_label;
@@ -83,7 +92,8 @@ void sam_totals_count(sam_totals *totals, const sam_label *label, bool starts_ro
 void sam_totals_add(sam_totals *totals, const sam_totals *more);
 void sam_totals_subtract(sam_totals *totals, const sam_totals *less);
 
-/* Summed over values, it tells whether two collections hold the same, in any order. */
+/* A hash of one value, and the sum of those over a collection. The sum does not depend on order, so
+ * that of some values can be taken out of it again. */
 uint64_t sam_value_digest(const sam_label *label, sam_text text);
 uint64_t sam_texts_digest(const sam_texts *texts);
 

@@ -14,6 +14,7 @@ enum { SAM_STARTS_WORD = 1, SAM_ENDS_WORD = 2, SAM_WHOLE_WORD = SAM_STARTS_WORD 
 /* In any script. */
 bool sam_is_letter_or_digit(uint32_t symbol);
 
+/* Whether it is a joining symbol, as above. */
 bool sam_joins_word(uint32_t symbol);
 
 /* Unicode's White_Space. */

@@ -1,7 +1,9 @@
 /* The Levenshtein automaton of a typo, with swaps, for a stretch whose start is fixed.
  *
  * After d symbols of text, only positions within SAM_MAX_EDITS of d can have been reached in the
- * pattern. So a state is a band of that many bits on each side, once for each number of edits. */
+ * pattern. So a state is a band of that many bits on each side of d, once for each number of edits.
+ * For the pattern `cat`, the text `c` reaches position 1 with no edits. With one it also reaches 0,
+ * as an extra `c`, and 2, as a missing `a`. */
 #ifndef SAM_TYPOS_BAND_H
 #define SAM_TYPOS_BAND_H
 

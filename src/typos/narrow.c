@@ -151,8 +151,9 @@ static sam_status publish(walker *walk, bool exact, sam_narrowing *out) {
     return sam_narrowing_end_set(walk->typo->env, out);
 }
 
-/* Candidates make the walk cheaper, but must be read. The two are allowed the same, and that grows
- * until it is enough. */
+/* Letting the filters find more candidates makes the walk cheaper, but the candidates must then be
+ * read. So each attempt may spend as much on reading as on walking, and that allowance grows until
+ * an attempt finishes. */
 static sam_status search(walker *walk, const sam_prices *prices, sam_narrowing *out) {
     uint64_t limit = prices->limit;
     uint64_t filters = SAM_MAX(walk->typo->edits, 1);
@@ -167,7 +168,8 @@ static sam_status search(walker *walk, const sam_prices *prices, sam_narrowing *
     }
     uint64_t checking = sam_checking_steps(prices, walk->places);
     SAM_TRY(publish(walk, result.candidates == 0, out));
-    /* One candidate has all the true matches read too. If they are many, try for an exact set. */
+    /* With even one candidate the set is not exact, and all of its rows must be read. If they are
+     * many, try for an exact set. */
     if (result.candidates == 0 || walk->typo->edges || checking < 4 * walk->steps ||
         walk->steps >= limit)
         return SAM_OK;

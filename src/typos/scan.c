@@ -123,7 +123,7 @@ sam_status sam_typo_distance(sam_typo *typo, sam_text text, uint32_t *edits) {
 /* The best stretch so far among those that overlap the first to end. */
 typedef struct {
     sam_span span;
-    uint32_t flaws;
+    uint32_t flaws; /* stray punctuation at its ends, and then how far its length is off */
     bool confirmed; /* one of them does end there, with the edges that it needs */
 } choice;
 

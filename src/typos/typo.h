@@ -39,7 +39,7 @@ sam_status sam_typo_compile(sam_env *env, sam_text pattern, sam_encoding encodin
                             unsigned edges, sam_typo *typo);
 void sam_typo_free(sam_typo *typo);
 
-/* What people mean to allow in a word of this many symbols. */
+/* The edits allowed in a word of this many symbols, if the user does not say. */
 static inline uint32_t sam_default_edits(size_t length) {
     return length < 5 ? 0 : length < 9 ? 1 : 2;
 }
