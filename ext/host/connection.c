@@ -77,10 +77,15 @@ sam_connection *sam_connection_new(sqlite3 *db) {
     sam_connection *connection = sqlite3_malloc(sizeof *connection);
     if (!connection)
         return NULL;
-    *connection = (sam_connection){
-        .db = db,
-        .references = 1,
-        .env = {resize, release, affordable, interrupted, connection, sam_cpu_features(), 0, NULL}};
+    *connection = (sam_connection){.db = db,
+                                   .references = 1,
+                                   .env = {.resize = resize,
+                                           .release = release,
+                                           .affordable = affordable,
+                                           .interrupted = interrupted,
+                                           .host = connection,
+                                           .cpu = sam_cpu_features(),
+                                           .run_on_large_stack = sam_run_on_large_stack}};
     connection->runs = (sam_runs){.db = db, .env = &connection->env};
     sam_cache_init(&connection->cache, DEFAULT_CACHE_BYTES);
     return connection;

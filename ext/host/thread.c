@@ -1,6 +1,13 @@
 #define _DEFAULT_SOURCE /* nanosleep and _SC_NPROCESSORS_ONLN */
 #include "host/thread.h"
 
+/* A thread gets 128 KiB of stack under musl, which has no macro, and 512 KiB on Apple's systems. */
+#if defined(__APPLE__) || (defined(__linux__) && !defined(__GLIBC__))
+enum { SMALL_STACKS = true };
+#else
+enum { SMALL_STACKS = false };
+#endif
+
 #ifdef _WIN32
 #include <process.h>
 #include <windows.h>
@@ -40,8 +47,17 @@ static void *enter(void *thread) {
     return NULL;
 }
 
+enum { LARGE_STACK_BYTES = 2 << 20 };
+
 static bool spawn(sam_thread *thread) {
-    return pthread_create(&thread->handle, NULL, enter, thread) == 0;
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0)
+        return false;
+    bool started =
+        (!SMALL_STACKS || pthread_attr_setstacksize(&attributes, LARGE_STACK_BYTES) == 0) &&
+        pthread_create(&thread->handle, &attributes, enter, thread) == 0;
+    (void)pthread_attr_destroy(&attributes);
+    return started;
 }
 
 void sam_thread_join(sam_thread *thread) {
@@ -62,4 +78,12 @@ bool sam_thread_start(sam_thread *thread, void (*run)(void *), void *argument) {
     thread->run = run;
     thread->argument = argument;
     return spawn(thread);
+}
+
+void sam_run_on_large_stack(void (*run)(void *), void *argument) {
+    sam_thread thread;
+    if (SMALL_STACKS && sam_thread_start(&thread, run, argument))
+        sam_thread_join(&thread);
+    else
+        run(argument);
 }

@@ -22,6 +22,10 @@ typedef struct {
 bool sam_thread_start(sam_thread *thread, void (*run)(void *), void *argument);
 void sam_thread_join(sam_thread *thread);
 
+/* Calls `run` and waits for it. Where threads have small stacks, it gets a thread with a large one.
+ * Nothing runs at the same time, so this is safe even in a host that locks nothing. */
+void sam_run_on_large_stack(void (*run)(void *), void *argument);
+
 void sam_sleep_briefly(void);
 int sam_core_count(void);
 

@@ -46,6 +46,8 @@ struct sam_env {
     unsigned cpu;  /* SAM_CPU_* features that may be used; 0 picks the portable code */
     uint64_t work; /* steps since `interrupted` was last asked */
     sam_status (*run_halves)(sam_env *env, sam_half run, void *context); /* NULL if it cannot */
+    /* Runs library code that recurses deeply. NULL if the caller's stack must do. */
+    void (*run_on_large_stack)(void (*run)(void *), void *context);
 };
 
 unsigned sam_cpu_features(void);

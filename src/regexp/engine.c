@@ -1,5 +1,7 @@
 #include "regexp/engine.h"
 
+#include <string.h>
+
 /* PCRE2 writes `(\w+ ){0,1000}` as a thousand nested groups, and its JIT compiler recurses into
  * each with about 500 bytes of stack. It has no limit of its own, but it allocates on the way down
  * and gives up cleanly if refused. This much leaves room in the 128 KiB of a thread under musl. */
@@ -40,12 +42,39 @@ void sam_engine_close(sam_engine *engine) {
     *engine = (sam_engine){0};
 }
 
+typedef struct {
+    sam_engine *engine;
+    sam_text expression;
+    uint32_t options;
+    pcre2_code *code;
+} compilation;
+
+static void run_compilation(void *context) {
+    compilation *job = context;
+    sam_engine *engine = job->engine;
+    job->code = pcre2_compile(job->expression.bytes, job->expression.size, job->options,
+                              &engine->error, &engine->error_offset, engine->compiling);
+}
+
+/* PCRE2's compiler recurses into a group that is nested in another or called from it, with up to
+ * 700 bytes of stack each time. A group with a count in braces becomes many nested ones. */
+static bool may_recurse_deeply(sam_text expression) {
+    enum { FEW_GROUPS = 64 };
+    size_t groups = 0;
+    for (size_t i = 0; i < expression.size; i++)
+        groups += expression.bytes[i] == '(';
+    return groups > FEW_GROUPS || (groups > 0 && memchr(expression.bytes, '{', expression.size));
+}
+
 sam_status sam_engine_compile(sam_engine *engine, sam_text expression, uint32_t options,
                               pcre2_code **code) {
     /* \C matches one byte, and so could end a match inside a character. */
-    options |= PCRE2_NEVER_BACKSLASH_C;
-    *code = pcre2_compile(expression.bytes, expression.size, options, &engine->error,
-                          &engine->error_offset, engine->compiling);
+    compilation job = {engine, expression, options | PCRE2_NEVER_BACKSLASH_C, NULL};
+    if (engine->env->run_on_large_stack && may_recurse_deeply(expression))
+        engine->env->run_on_large_stack(run_compilation, &job);
+    else
+        run_compilation(&job);
+    *code = job.code;
     if (*code)
         return SAM_OK;
     return engine->error == PCRE2_ERROR_HEAP_FAILED ? SAM_NOMEM : SAM_BAD_PATTERN;
