@@ -30,6 +30,14 @@ static const stage scanning_stage = {"scanning",
                                      DOCS ROWS("docs", 1, 20, 14)
                                          INDEX("content=docs, segment_size=160") AGE("docs") REMAKE,
                                      "docs"};
+static const stage renamed_stage = {
+    "scanning",
+    "PRAGMA page_size = 512; CREATE TABLE old(title, body);" ROWS("old", 1, 20, 14)
+        INDEX("content=old, segment_size=160")
+            AGE("old") "CREATE TABLE new(id INTEGER PRIMARY KEY, title, text, more);"
+                       "INSERT INTO new SELECT rowid, *, 'x' FROM old; DROP TABLE old;"
+                       "CREATE VIEW docs AS SELECT id AS rowid, title, text AS body FROM new;",
+    "docs"};
 static const stage bare_stage = {"no index", DOCS ROWS("docs", 1, 20, 14), "docs"};
 static const stage empty_stage = {"empty", DOCS, "idx"};
 
@@ -56,6 +64,7 @@ void try_writes(tally *results, fault kind, long most) {
         {&content_stage, IN_TRANSACTION("docs"), COMMAND("optimize")},
         {&content_stage, IN_TRANSACTION("docs"), COMMAND("rebuild")},
         {&scanning_stage, "", "SELECT sam_sync() < 2"},
+        {&renamed_stage, "", "SELECT sam_sync() < 2"},
         {&scanning_stage, IN_TRANSACTION("docs"), COMMAND("sync")},
         {&content_stage, "", COMMAND("integrity-check")},
         {&content_stage, IN_TRANSACTION("docs"), "SELECT rowid FROM idx('ab')"},
