@@ -4,13 +4,17 @@
 #include "host/worker.h"
 #include "packed/layout.h"
 #include "packed/pack.h"
+#include "search/gram_filter.h"
 #include "table/progress.h"
 
 enum {
     MAX_PACKING_BYTES = 672 << 20, /* over all workers, unless one alone needs more */
     LONG_WORK = 1 << 20,           /* less shows no bar */
     MIN_WORKER_WEIGHT = 1 << 16,
-    STEPS_PER_PACKED_ROW = 3 /* against one for reading it */
+    STEPS_PER_PACKED_ROW = 3, /* against one for reading it */
+    /* A query visits every segment. So a table with more text than this many full segments hold
+     * gets larger ones, and a filter on each. */
+    FEW_SEGMENTS = 8
 };
 
 /* One segment on its way. While its worker runs, this thread touches only `next` and `memory`. */
@@ -32,8 +36,11 @@ typedef struct {
     job *oldest, *newest; /* those launched, in order */
     int running;
     uint64_t memory;
-    uint64_t room; /* the memory that each segment is to fill, or 0 */
+    uint64_t room;        /* the memory that each segment is to fill, or 0 */
+    uint64_t kept_weight; /* of the segments that the manifest had already */
     uint64_t launched_weight;
+    uint64_t rows_read;
+    int64_t row_count; /* that it is to read, or -1 until that is needed */
     sam_progress progress;
 } builder;
 
@@ -41,7 +48,10 @@ static sam_status pack(sam_env *env, void *context, uint32_t half) {
     job *self = context;
     (void)half;
     self->record.digest = sam_texts_digest(&self->texts);
-    SAM_TRY(sam_pack(env, &self->texts, self->packing, &self->image, NULL));
+    uint32_t filter_pages = self->record.filter_pages;
+    SAM_TRY(sam_pack(env, &self->texts, self->packing, filter_pages, &self->image, NULL));
+    if (filter_pages > 0)
+        SAM_TRY(sam_gram_filter_write(env, &self->texts, filter_pages, &self->image));
     sam_texts_free(env, &self->texts);
     self->record.states = self->image.items[SAM_FIELD_STATES];
     self->record.transitions = self->image.items[SAM_FIELD_TRANSITIONS];
@@ -120,11 +130,32 @@ static sam_packing packing_of(const builder *self) {
     return self->table->options.compact ? SAM_PACK_COMPACT : SAM_PACK_DEFAULT;
 }
 
+static sam_status count_rows(builder *self) {
+    return self->row_count < 0 ? sam_count_text_rows_by(self->table, true, &self->row_count)
+                               : SAM_OK;
+}
+
+/* Whether the table will be large, if the rows still to come are like those read so far. */
+static sam_status foresee_large_table(builder *self, bool is_last, bool *large) {
+    double weight = (double)(self->launched_weight + sam_weight(&self->filling->texts.totals));
+    if (!is_last) {
+        SAM_TRY(count_rows(self));
+        weight *= (double)self->row_count / (double)self->rows_read;
+    }
+    *large = (double)self->kept_weight + weight >
+             (double)FEW_SEGMENTS * (double)self->table->options.segment_size;
+    return SAM_OK;
+}
+
 static sam_status launch(builder *self, bool is_last) {
     job *next = self->filling;
     const sam_texts *texts = &next->texts;
     next->memory = sam_pack_memory(&texts->totals) + sam_texts_bytes(texts);
     next->packing = packing_of(self);
+    bool filtered = false;
+    if (next->packing == SAM_PACK_DEFAULT)
+        SAM_TRY(foresee_large_table(self, is_last, &filtered));
+    next->record.filter_pages = filtered ? sam_gram_filter_size(texts) : 0;
     next->record.totals = texts->totals;
     next->record.value_count = texts->values.count;
     next->record.first_id = texts->values.items[0].label.id;
@@ -158,12 +189,11 @@ bool sam_is_full(const sam_table *table, const sam_totals *totals, uint64_t room
     return sam_weight(totals) >= table->options.segment_size && memory_for(*totals) >= room;
 }
 
-/* A query visits every segment, so a long build goes on with larger ones. It can still keep two
- * threads busy within its memory. */
+/* The larger segments of a long build can still keep two threads busy within its memory. */
 static bool is_full(const builder *self, const sam_totals *totals) {
-    enum { FIRST_SEGMENTS = 8, LATER_FACTOR = 3 };
+    enum { LATER_FACTOR = 3 };
     uint64_t size = self->table->options.segment_size;
-    if (self->room > 0 || self->launched_weight < FIRST_SEGMENTS * size)
+    if (self->room > 0 || self->launched_weight < FEW_SEGMENTS * size)
         return sam_is_full(self->table, totals, self->room);
     return sam_weight(totals) >= LATER_FACTOR * size;
 }
@@ -179,6 +209,7 @@ static sam_status add_row(builder *self) {
         return SAM_NOMEM;
     SAM_TRY(sam_row_reader_collect(&self->reader, table->options.folding, true, &filling->texts,
                                    &filling->record.spelling));
+    self->rows_read++;
     self->progress.visible |=
         self->launched_weight + sam_weight(&filling->texts.totals) >= LONG_WORK;
     sam_progress_advance(&self->progress, 1);
@@ -209,11 +240,10 @@ static sam_status add_all(builder *self) {
 
 static sam_status run(builder *self, const sam_ids *ids) {
     if (self->table->connection->progress) {
-        int64_t rows = ids ? (int64_t)ids->count : 0;
-        if (!ids)
-            SAM_TRY(sam_count_text_rows(self->table, &rows));
-        self->progress = (sam_progress){.name = self->table->name,
-                                        .total = (uint64_t)rows * (STEPS_PER_PACKED_ROW + 1)};
+        SAM_TRY(count_rows(self));
+        self->progress =
+            (sam_progress){.name = self->table->name,
+                           .total = (uint64_t)self->row_count * (STEPS_PER_PACKED_ROW + 1)};
     }
     SAM_TRY(ids ? add_listed(self, ids) : add_all(self));
     sam_row_reader_close(&self->reader);
@@ -228,7 +258,10 @@ sam_status sam_build(sam_table *table, const sam_ids *ids, sam_manifest *manifes
     builder self = {.table = table,
                     .manifest = manifest,
                     .room = manifest->few_segments ? sam_build_room(table) : 0,
+                    .row_count = ids ? (int64_t)ids->count : -1,
                     .reader = {.table = table}};
+    for (size_t i = 0; i < manifest->records.count; i++)
+        self.kept_weight += sam_weight(&manifest->records.items[i].totals);
     sam_status status = run(&self, ids);
     sam_row_reader_close(&self.reader);
     discard(table->env, self.filling);

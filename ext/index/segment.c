@@ -98,35 +98,38 @@ static sam_pages pages_of(sam_segment *segment) {
 }
 
 /* Pages are shared only within one table of one file, and only with a connection that has read
- * their fingerprint from its own manifest. So no database can read or feed another's. */
-static sam_status write_key(const sam_segment *segment, sam_bytes *key) {
-    const sam_table *table = segment->table;
+ * their fingerprint from its own manifest. So no database can read or feed another's. This writes
+ * their key, with room at its end for the fingerprint; or nothing, if they cannot be shared. */
+static sam_status write_key(const sam_table *table, sam_bytes *key) {
     SAM_TRY(sam_append_file_identity(table->connection, table->schema, key));
     if (key->count == 0)
         return SAM_OK;
     SAM_TRY(sam_bytes_append(table->env, key, table->name, strlen(table->name)));
-    return sam_bytes_append(table->env, key, &segment->record.fingerprint,
-                            sizeof segment->record.fingerprint);
+    return sam_bytes_append(table->env, key, &(uint64_t){0}, sizeof(uint64_t));
 }
 
-static sam_status open_shared(sam_segment *segment) {
-    sam_bytes key = {0};
-    sam_status status = write_key(segment, &key);
-    if (!status)
-        segment->shared = sam_page_set_open(sam_text_of(&key), (uint32_t)segment->record.pages);
-    sam_release(segment->table->env, key.items);
-    return status || segment->shared ? status : SAM_NOMEM;
-}
-
-static sam_segment *new_segment(sam_table *table, const sam_record *record) {
+static sam_segment *new_segment(sam_table *table, const sam_record *record, const sam_bytes *key) {
+    if (key->count > 0)
+        sam_store_word(key->items + key->count - sizeof(uint64_t), record->fingerprint);
     sam_segment *segment = sam_allocate(table->env, 1, sizeof *segment);
-    if (segment)
-        *segment = (sam_segment){
-            .entry = {.evict = drop_pages, .kind = "segment", .characters = record->totals.symbols},
-            .table = table,
-            .record = *record,
-            .part = {.env = table->env}};
+    sam_page_set *shared =
+        segment ? sam_page_set_open(sam_text_of(key), (uint32_t)record->pages) : NULL;
+    if (!shared) {
+        sam_release(table->env, segment);
+        return NULL;
+    }
+    *segment = (sam_segment){
+        .entry = {.evict = drop_pages, .kind = "segment", .characters = record->totals.symbols},
+        .table = table,
+        .part = {.env = table->env},
+        .shared = shared};
     return segment;
+}
+
+static void set_record(sam_segment *segment, const sam_record *record) {
+    segment->record = *record;
+    segment->part.totals = record->totals;
+    segment->part.filter = (sam_gram_filter){pages_of(segment), record->filter_pages};
 }
 
 void sam_segment_close(sam_segment *segment) {
@@ -138,8 +141,7 @@ static void free_segment(sam_segment *segment, bool obsolete) {
         return;
     sam_segment_close(segment);
     drop_pages(&segment->entry);
-    if (segment->shared)
-        sam_page_set_close(segment->shared, obsolete);
+    sam_page_set_close(segment->shared, obsolete);
     sam_release(segment->table->env, (void *)segment->pages);
     sam_release(segment->table->env, segment);
 }
@@ -149,12 +151,9 @@ static sam_status open_part(sam_segment *segment) {
     sam_part *part = &segment->part;
     if (!segment->pages && record->pages <= SMALL_TABLE)
         SAM_TRY(make_table(segment));
-    if (!segment->shared)
-        SAM_TRY(open_shared(segment));
     SAM_TRY(sam_packed_open(part->env, pages_of(segment), &part->automaton));
     if (part->automaton->value_count != record->value_count)
         return SAM_CORRUPT;
-    part->totals = record->totals;
     if (!record->dead_number)
         return SAM_OK;
     part->dead.totals = record->dead_totals;
@@ -213,7 +212,6 @@ static sam_segment *reuse_segment(const sam_segments *old, size_t *next, const s
         return NULL;
     old->items[(*next)++] = NULL;
     sam_segment_close(segment);
-    segment->record = *record;
     return segment;
 }
 
@@ -229,14 +227,20 @@ sam_status sam_segments_list(sam_table *table, const sam_manifest *manifest,
     sam_segments old = *segments;
     *segments = (sam_segments){0};
     sam_status status = SAM_RESERVE(table->env, segments, manifest->records.count);
+    sam_bytes key = {0};
+    if (!status && manifest->records.count > 0)
+        status = write_key(table, &key);
     for (size_t next = 0; !status && segments->count < manifest->records.count;) {
         const sam_record *record = &manifest->records.items[segments->count];
         sam_segment *segment = reuse_segment(&old, &next, record);
-        if (segment || (segment = new_segment(table, record)))
+        if (segment || (segment = new_segment(table, record, &key))) {
+            set_record(segment, record);
             segments->items[segments->count++] = segment;
-        else
+        } else {
             status = SAM_NOMEM;
+        }
     }
+    sam_release(table->env, key.items);
     sam_segments_free(table->env, &old, true);
     return status;
 }

@@ -14,7 +14,7 @@ typedef struct {
     sam_entry entry;
     sam_table *table;
     sam_record record;
-    sam_part part; /* has an automaton only while the segment is open */
+    sam_part part; /* has its totals and filter always, and an automaton while it is open */
     sam_page_set *shared;
     const uint64_t **pages; /* NULL where one is not held */
     uint32_t held;

@@ -12,7 +12,7 @@ enum {
 };
 #define MAX_NUMBER ((uint64_t)1 << 42)
 
-_Static_assert(sizeof(sam_record) == (size_t)RECORD_WORDS * WORD,
+_Static_assert(offsetof(sam_record, filter_pages) == (size_t)RECORD_WORDS * WORD,
                "a record is stored as its words");
 
 static int64_t block_id(uint64_t number, uint64_t page) {
@@ -72,9 +72,20 @@ static sam_status write_block(sam_table *table, int64_t id, sam_text block) {
     return run_with_block(table, statement, block);
 }
 
+static void load_record(sam_record *to, const uint8_t *from) {
+    load_words(to, from, RECORD_WORDS);
+    to->filter_pages = (uint32_t)(to->pages >> 32);
+    to->pages &= UINT32_MAX;
+}
+
+static void store_record(uint8_t *to, sam_record record) {
+    record.pages |= (uint64_t)record.filter_pages << 32;
+    store_words(to, &record, RECORD_WORDS);
+}
+
 static bool is_plausible(const sam_record *record, uint64_t next_number) {
     return record->number > 0 && record->number < next_number &&
-           record->dead_number < next_number && record->pages > 0 &&
+           record->dead_number < next_number && record->pages > record->filter_pages &&
            record->pages <= SAM_MAX_PAGES && record->first_id <= record->last_id &&
            record->value_count > 0 && record->value_count <= record->pages * SAM_PAGE_WORDS * 16 &&
            record->totals.symbols <= INT32_MAX && record->totals.rows <= record->value_count &&
@@ -99,12 +110,13 @@ static sam_status take_manifest(sam_text block, void *context) {
     SAM_TRY(SAM_RESERVE(self->table->env, &manifest->records, count));
     manifest->stamp = sam_hash(block.bytes, block.size, STAMP_SEED);
     manifest->next_number = sam_load_word(block.bytes + WORD);
-    load_words(manifest->records.items, block.bytes + (size_t)HEAD_WORDS * WORD,
-               count * RECORD_WORDS);
-    for (size_t i = 0; i < count; i++)
-        if (!is_plausible(&manifest->records.items[i], manifest->next_number) ||
-            (i > 0 && manifest->records.items[i - 1].number >= manifest->records.items[i].number))
+    for (size_t i = 0; i < count; i++) {
+        sam_record *record = &manifest->records.items[i];
+        load_record(record, block.bytes + (HEAD_WORDS + i * RECORD_WORDS) * WORD);
+        if (!is_plausible(record, manifest->next_number) ||
+            (i > 0 && record[-1].number >= record->number))
             return SAM_CORRUPT;
+    }
     manifest->records.count = count;
     return manifest->next_number > 0 && manifest->next_number < MAX_NUMBER ? SAM_OK : SAM_CORRUPT;
 }
@@ -124,7 +136,8 @@ sam_status sam_manifest_write(sam_table *table, const sam_manifest *manifest) {
     uint8_t stamp[WORD];
     sam_store_word(bytes, sam_options_signature(&table->options));
     sam_store_word(bytes + WORD, manifest->next_number);
-    store_words(bytes + (size_t)HEAD_WORDS * WORD, manifest->records.items, words - HEAD_WORDS);
+    for (size_t i = 0; i < manifest->records.count; i++)
+        store_record(bytes + (HEAD_WORDS + i * RECORD_WORDS) * WORD, manifest->records.items[i]);
     sam_store_word(stamp, sam_hash(bytes, words * WORD, STAMP_SEED));
     sam_status status = bind_block(table, statement, 1, (sam_text){stamp, WORD});
     if (!status)

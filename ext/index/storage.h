@@ -25,6 +25,7 @@ typedef struct {
     uint64_t dead_number; /* of the object that holds its bitmap of dead values, or 0 */
     uint64_t dead_hash;
     sam_totals dead_totals;
+    uint32_t filter_pages; /* the last of its pages; stored as the upper half of `pages` */
 } sam_record;
 
 typedef struct {

@@ -94,15 +94,21 @@ static sam_status merge_found(sam_found_rows *self) {
 
 static sam_status look_up(const sam_found_rows *self, const sam_waiting_part *waiting) {
     sam_snapshot *snapshot = self->table->snapshot;
+    sam_search *search = self->search;
     sam_part *part;
     if (waiting->segment == snapshot->segments.count) {
         SAM_TRY(sam_pending_part(&snapshot->pending, &part));
     } else {
-        SAM_TRY(sam_segment_open(snapshot->segments.items[waiting->segment]));
-        part = &snapshot->segments.items[waiting->segment]->part;
+        sam_segment *segment = snapshot->segments.items[waiting->segment];
+        bool ruled_out = false;
+        part = &segment->part;
+        if (!part->automaton) /* opening it would read more than its filter does */
+            SAM_TRY(sam_listing_rule_out(&search->listing, &search->query, part, &ruled_out));
+        if (ruled_out)
+            return SAM_OK;
+        SAM_TRY(sam_segment_open(segment));
     }
-    return sam_listing_look_up(&self->search->listing, &self->search->query, part,
-                               &self->table->lister);
+    return sam_listing_look_up(&search->listing, &search->query, part, &self->table->lister);
 }
 
 /* Reading one part's range of ids reads the rows of any others in it too. */

@@ -38,6 +38,7 @@ typedef struct {
     sam_env *env;
     const sam_texts *texts;
     sam_packing packing;
+    size_t spare_words;
     sam_shape shape;
     uint32_t prefix_count;
     sam_sorted_text sorted;
@@ -301,6 +302,7 @@ static sam_status write_labels(packer *self) {
 static size_t words_left(const packer *self, uint32_t hundredths) {
     size_t left = (size_t)((uint64_t)(self->texts->bytes.count - self->texts->values.count) *
                            hundredths / 800);
+    left -= SAM_MIN(left, self->spare_words);
     for (size_t i = 0; i < SAM_SECTION_COUNT; i++)
         left -= SAM_MIN(left, self->sections[i].count);
     return left;
@@ -353,9 +355,10 @@ static sam_status assemble(packer *self, sam_words *image) {
         starts[i] = size;
         size += self->sections[i].count;
     }
+    size = round_up(size, SAM_PAGE_WORDS) + self->spare_words;
     if (size > (size_t)SAM_MAX_PAGES * SAM_PAGE_WORDS)
         return SAM_NOMEM;
-    SAM_TRY(sam_words_extend(self->env, image, round_up(size, SAM_PAGE_WORDS)));
+    SAM_TRY(sam_words_extend(self->env, image, size));
     memcpy(image->items, self->fields, sizeof self->fields);
     memcpy(image->items + SAM_FIELD_COUNT, starts, sizeof starts);
     for (size_t i = 0; i < SAM_SECTION_COUNT; i++)
@@ -388,10 +391,13 @@ static sam_status write_sections(packer *self) {
     return SAM_OK;
 }
 
-sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_packing packing, sam_words *image,
-                    sam_sorted_text *kept) {
-    packer self = {
-        .env = env, .texts = texts, .packing = packing, .prefix_count = sam_texts_places(texts)};
+sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_packing packing, uint32_t spare_pages,
+                    sam_words *image, sam_sorted_text *kept) {
+    packer self = {.env = env,
+                   .texts = texts,
+                   .packing = packing,
+                   .spare_words = (size_t)spare_pages * SAM_PAGE_WORDS,
+                   .prefix_count = sam_texts_places(texts)};
     sam_status status = write_sections(&self);
     sam_release(env, self.shared);
     sam_release(env, self.starts);

@@ -19,9 +19,10 @@ typedef enum {
 } sam_packing;
 
 /* Writes the image to empty `image`. With `kept` it hands over the sorted text. The caller frees
- * both, even after a failure. */
-sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_packing packing, sam_words *image,
-                    sam_sorted_text *kept);
+ * both, even after a failure. The image ends with `spare_pages` of zeros for the caller to fill,
+ * which count towards the size that it aims for. */
+sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_packing packing, uint32_t spare_pages,
+                    sam_words *image, sam_sorted_text *kept);
 void sam_sorted_text_free(sam_env *env, sam_sorted_text *sorted);
 
 /* About the most memory that packing takes at once, beyond the collection itself. */

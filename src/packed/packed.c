@@ -248,7 +248,7 @@ static sam_status read_header(packed *self, sam_pages pages) {
 }
 
 static sam_status pack_in_memory(packed *self, const sam_texts *texts) {
-    SAM_TRY(sam_pack(self->base.env, texts, SAM_PACK_FORMAT_1, &self->words, &self->sorted));
+    SAM_TRY(sam_pack(self->base.env, texts, SAM_PACK_FORMAT_1, 0, &self->words, &self->sorted));
     size_t pages = self->words.count / SAM_PAGE_WORDS;
     self->page_table = sam_allocate(self->base.env, pages, sizeof *self->page_table);
     if (!self->page_table)

@@ -52,6 +52,7 @@ typedef struct {
 struct sam_leaf {
     const sam_leaf_kind *kind;
     sam_env *env;
+    sam_text required;  /* folded text that every match holds, if the leaf knows of any */
     uint32_t max_edits; /* that a span can have */
     bool empty;         /* it is '', which occurs at every place of every value */
 };

@@ -95,6 +95,24 @@ static void consider_lead(sam_listing *self, size_t first, size_t end) {
     }
 }
 
+sam_status sam_listing_rule_out(sam_listing *listing, const sam_query *query, sam_part *part,
+                                bool *done) {
+    listing->part = part;
+    listing->bound = listing->cost = 0;
+    *done = false;
+    for (size_t first = 0, end; first < query->terms.count && !*done; first = end) {
+        end = sam_clause_end(query, first);
+        *done = true;
+        for (size_t i = first; i < end && *done; i++) {
+            const sam_term *term = &query->terms.items[i];
+            *done = term->role != SAM_EXCLUDED && applies(listing, term);
+            if (*done)
+                SAM_TRY(sam_gram_filter_rules_out(&part->filter, term->leaf->required, done));
+        }
+    }
+    return SAM_OK;
+}
+
 sam_status sam_listing_look_up(sam_listing *listing, const sam_query *query, sam_part *part,
                                sam_lister *lister) {
     listing->query = query;

@@ -39,6 +39,11 @@ typedef struct {
     sam_row row;
 } sam_listing;
 
+/* Does instead of a look-up if the part's filter shows that no row matches, which it says in
+ * `done`. The part needs no automaton yet. */
+sam_status sam_listing_rule_out(sam_listing *listing, const sam_query *query, sam_part *part,
+                                bool *done);
+
 /* Looks the query's leaves up in a part. All three must last until the rows are listed. */
 sam_status sam_listing_look_up(sam_listing *listing, const sam_query *query, sam_part *part,
                                sam_lister *lister);

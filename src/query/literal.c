@@ -142,7 +142,7 @@ static sam_leaf *fill(literal *self, sam_text folded, sam_encoding encoding, uns
     self->base.empty = folded.size == 0;
     self->encoding = encoding;
     self->edges = needed_edges(folded, edges);
-    self->text = (sam_text){self->bytes, folded.size};
+    self->base.required = self->text = (sam_text){self->bytes, folded.size};
     memcpy(self->bytes, folded.bytes, folded.size);
     return &self->base;
 }

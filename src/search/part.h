@@ -7,6 +7,7 @@
 
 #include "automaton/automaton.h"
 #include "search/dead.h"
+#include "search/gram_filter.h"
 
 /* Remembers a state's first occurrence, where finding it was costly. */
 typedef struct {
@@ -23,6 +24,7 @@ typedef struct {
     sam_automaton *automaton;
     sam_totals totals; /* dead values included */
     sam_dead dead;
+    sam_gram_filter filter;
     sam_first_hit *first_hits;         /* by a hash of the state, once needed */
     SAM_VECTOR(sam_state) word_starts; /* once needed: see sam_part_word_starts */
 } sam_part;

@@ -15,6 +15,8 @@ sam_status sam_probe_part(sam_part *part, sam_text pattern, sam_encoding encodin
     if (!automaton)
         return SAM_OK;
     out->state = automaton->start;
+    if (!out->absent && part->filter.page_count > 0)
+        SAM_TRY(sam_gram_filter_rules_out(&part->filter, pattern, &out->absent));
     for (size_t at = 0; at < pattern.size && !out->absent;) {
         SAM_TRY(sam_tick(part->env, 1));
         out->absent =

@@ -18,7 +18,7 @@ static const uint64_t *entry_of(void *owner, uint32_t number) {
 
 bool open_stored(sam_env *env, const sam_texts *texts, sam_packing packing, stored *self,
                  sam_automaton **out) {
-    REQUIRE(!sam_pack(env, texts, packing, &self->image, NULL));
+    REQUIRE(!sam_pack(env, texts, packing, 0, &self->image, NULL));
     uint32_t count = (uint32_t)(self->image.count / SAM_PAGE_WORDS);
     self->pages = sam_allocate_zeroed(env, count, sizeof *self->pages);
     self->fetched = sam_allocate_zeroed(env, sam_bitmap_words(count), sizeof *self->fetched);

@@ -85,7 +85,7 @@ static void make_sample(const shape *form, sam_packing packing, sample *out) {
             add_value(form, &seed,
                       (sam_label){.id = row * form->id_step - 5, .column = (uint16_t)column},
                       &out->texts);
-    insist(!sam_pack(&env, &out->texts, packing, &out->image, NULL));
+    insist(!sam_pack(&env, &out->texts, packing, 0, &out->image, NULL));
 }
 
 /* Reads as zeros past its end. */
