@@ -9,15 +9,15 @@
  * - The data version stands for everything, in a read transaction. It does not see uncommitted
  *   changes, whether this connection's or those that PRAGMA read_uncommitted shows, and it starts
  *   again after sqlite3_deserialize. It is not used in those cases. Nor does it see a new setting
- * or authorizer; those make SQLite plan its statements again, which sam_snapshot_suspect reports.
+ *   or authorizer; those make SQLite plan its statements again, which sam_snapshot_suspect reports.
  * - The catalog's serial stands for the schema, and with the hash of `_config` for what the checks
  *   found. Like SQLite, it takes equal schema cookies for equal schemas.
  * - The stamp stands for the segments and their dead rows. It is a hash of them, and no sync leaves
  *   it as it was.
  * - The last entry's number stands for a committed log under one stamp. A rollback frees numbers,
- * so an uncommitted entry also needs its nonce to be random, or SQLite to report rollbacks.
+ *   so an uncommitted entry also needs its nonce to be random, or SQLite to report rollbacks.
  * - While scanning there is no log. Where the data version does not hold, the text is kept only
- * until this connection next writes or opens a cursor on the table. */
+ *   until this connection next writes or opens a cursor on the table. */
 #ifndef SAM_EXT_INDEX_SNAPSHOT_H
 #define SAM_EXT_INDEX_SNAPSHOT_H
 
@@ -64,7 +64,9 @@ struct sam_snapshot {
     uint64_t counted;  /* the serial at which uncertain triggers last had the rows counted */
     uint64_t compared; /* the serial at which an unnamed log entry last had the text compared */
     int64_t reads_uncommitted;
-    bool has_shadows, checked, suspect;
+    bool has_shadows;   /* the shadow tables all exist, as sam made them */
+    bool checked;       /* the last refresh succeeded, and its findings still stand */
+    bool suspect;       /* the data version alone cannot vouch for the next refresh */
     bool lost_in_write; /* a rollback, or the rest of a statement, may take the cause away */
     bool announced;     /* sqlite3_log has been told that it is scanning */
 };

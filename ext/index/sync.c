@@ -142,7 +142,7 @@ static sam_status finish(syncer *self, sam_status status) {
 }
 
 /* Fails with SAM_CORRUPT if the index turns out to need repair. */
-static sam_status fold_log(syncer *self) {
+static sam_status pack_logged_rows(syncer *self) {
     sam_table *table = self->table;
     uint64_t pending;
     SAM_TRY(weigh_pending(table, &pending));
@@ -155,13 +155,13 @@ static sam_status fold_log(syncer *self) {
     return table->snapshot->tail.seq > 0 || any_chosen(self) ? store(self) : SAM_OK;
 }
 
-static sam_status fold(sam_table *table, sam_merge_effort effort) {
+static sam_status pack_log(sam_table *table, sam_merge_effort effort) {
     syncer self = {.table = table, .effort = effort};
-    return finish(&self, fold_log(&self));
+    return finish(&self, pack_logged_rows(&self));
 }
 
 /* The log only saves work here: whatever it lacks, the comparison finds. */
-static sam_status fold_differences(syncer *self) {
+static sam_status pack_differences(syncer *self) {
     sam_table *table = self->table;
     const sam_segments *segments = &table->snapshot->segments;
     bool unnamed;
@@ -195,7 +195,7 @@ static sam_status repair(sam_table *table) {
     if (snapshot->found.risks.incurable)
         return SAM_FAIL(table->connection, SQLITE_ERROR, "%s", table->cause);
     syncer self = {.table = table, .effort = SAM_MERGE_AS_DUE};
-    sam_status status = format ? finish(&self, fold_differences(&self)) : SAM_CORRUPT;
+    sam_status status = format ? finish(&self, pack_differences(&self)) : SAM_CORRUPT;
     if (status == SAM_CORRUPT)
         return sam_rebuild(table);
     if (!status && has_poor_triggers(snapshot))
@@ -204,14 +204,14 @@ static sam_status repair(sam_table *table) {
     return status ? status : sam_schema_vouch(table, format);
 }
 
-static sam_status fold_and_record(sam_table *table, sam_merge_effort effort) {
+static sam_status pack_and_record(sam_table *table, sam_merge_effort effort) {
     sam_snapshot *snapshot = table->snapshot;
     bool modernizes = effort == SAM_MERGE_ALL;
     if (modernizes && snapshot->stored.format < SAM_FORMAT_VERSION) {
         SAM_TRY(sam_schema_vouch(table, SAM_FORMAT_VERSION));
         snapshot->stored.format = SAM_FORMAT_VERSION;
     }
-    SAM_TRY(fold(table, effort));
+    SAM_TRY(pack_log(table, effort));
     bool renews =
         has_poor_triggers(snapshot) || (modernizes && snapshot->found.risks.first_wording);
     if (renews)
@@ -225,29 +225,29 @@ static sam_status fold_and_record(sam_table *table, sam_merge_effort effort) {
     return sam_snapshot_refresh(table); /* a long log kept the edges from being checked */
 }
 
-static sam_status sync(sam_table *table, sam_merge_effort effort) {
+static sam_status sync_or_repair(sam_table *table, sam_merge_effort effort) {
     SAM_TRY(sam_snapshot_refresh(table));
     if (!table->cause) {
-        sam_status status = fold_and_record(table, effort);
+        sam_status status = pack_and_record(table, effort);
         if (!table->cause || (status && status != SAM_CORRUPT))
             return status;
     }
     SAM_TRY(repair(table));
     SAM_TRY(sam_snapshot_refresh(table));
-    return effort == SAM_MERGE_ALL && !table->cause ? fold_and_record(table, effort) : SAM_OK;
+    return effort == SAM_MERGE_ALL && !table->cause ? pack_and_record(table, effort) : SAM_OK;
 }
 
 sam_status sam_sync(sam_table *table) {
-    return sync(table, SAM_MERGE_AS_DUE);
+    return sync_or_repair(table, SAM_MERGE_AS_DUE);
 }
 
 sam_status sam_optimize(sam_table *table) {
-    return sync(table, SAM_MERGE_ALL);
+    return sync_or_repair(table, SAM_MERGE_ALL);
 }
 
 sam_status sam_sync_briefly(sam_table *table) {
     const sam_snapshot *snapshot = table->snapshot;
-    SAM_TRY(fold(table, SAM_MERGE_ONCE));
+    SAM_TRY(pack_log(table, SAM_MERGE_ONCE));
     return snapshot->found.doubt == SAM_TRUSTED || snapshot->found.risks.remade
                ? SAM_OK
                : sam_schema_vouch(table, snapshot->stored.format);

@@ -1,5 +1,6 @@
-/* Counts the states and transitions that the packed form stores only implicitly, in one pass over
- * the prefix order, and offers the common states for lists. */
+/* Counts the states and transitions, which the packed form does not store one by one, in one pass
+ * over the prefix order. On the way it offers each state that has many places to the writer of
+ * ready lists (packed/lists.h). */
 #ifndef SAM_PACKED_CENSUS_H
 #define SAM_PACKED_CENSUS_H
 

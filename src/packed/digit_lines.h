@@ -68,11 +68,11 @@ static inline sam_half_line sam_half_line_at(const sam_image *image, uint32_t ba
 
 static inline uint32_t sam_half_line_rank(const sam_image *image, const sam_half_line *half,
                                           uint32_t digit) {
-    uint32_t near =
+    uint32_t between =
         sam_popcount(sam_digit_mask(half->planes, digit) & half->between, image->popcount);
     return (uint32_t)(half->chunk[digit / 2] >> digit % 2 * 32) +
            (uint16_t)(half->line[digit / 4] >> digit % 4 * 16) +
-           ((near ^ half->negate) - half->negate);
+           ((between ^ half->negate) - half->negate);
 }
 
 static inline uint32_t sam_half_line_digit(const sam_half_line *half, uint32_t bit) {

@@ -113,17 +113,17 @@ static inline reach reach_of(const spot *at, uint32_t position) {
 
 SAM_SPECIALIZED uint32_t rank_of(const spot *at, uint32_t position, uint32_t quad) {
     reach to = reach_of(at, position);
-    uint64_t near = sam_popcount(sam_quad_mask(to.own, quad) & to.own_part, at->popcount) +
-                    sam_popcount(sam_quad_mask(to.inner, quad) & to.inner_part, at->popcount);
-    return (uint16_t)((to.counts >> quad * 16) + ((near ^ to.negate) - to.negate));
+    uint64_t between = sam_popcount(sam_quad_mask(to.own, quad) & to.own_part, at->popcount) +
+                       sam_popcount(sam_quad_mask(to.inner, quad) & to.inner_part, at->popcount);
+    return (uint16_t)((to.counts >> quad * 16) + ((between ^ to.negate) - to.negate));
 }
 
 /* The ranks of all four quads, 16 bits each. */
 SAM_SPECIALIZED uint64_t ranks_of(const spot *at, uint32_t position) {
     reach to = reach_of(at, position);
-    uint64_t near = sam_quad_counts(to.own, to.own_part, at->popcount) +
-                    sam_quad_counts(to.inner, to.inner_part, at->popcount);
-    return to.counts + ((near ^ to.negate) - to.negate);
+    uint64_t between = sam_quad_counts(to.own, to.own_part, at->popcount) +
+                       sam_quad_counts(to.inner, to.inner_part, at->popcount);
+    return to.counts + ((between ^ to.negate) - to.negate);
 }
 
 /* Takes a range of the root down to the digit's ranks in the sequence. */

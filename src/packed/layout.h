@@ -1,7 +1,8 @@
 /* The layout of an image. It is part of the stored format: docs/format.md.
  *
  * The image starts with one word for each field, then one for each section that says where it
- * starts. A section starts on a line, and on a new page unless it fits in the rest of this one. */
+ * starts. A section starts on a line, and on a new page unless it fits in the rest of this one.
+ * A line is 8 words, the size of a line of the processor's cache. */
 #ifndef SAM_PACKED_LAYOUT_H
 #define SAM_PACKED_LAYOUT_H
 
@@ -46,8 +47,8 @@ typedef enum {
 typedef struct {
     uint8_t format;
     uint8_t radix;       /* the base of the wavelet's digits */
-    uint8_t stride_bits; /* one place in 2 to this power is stored */
-    uint8_t grain_bits;  /* each value is padded in front to a multiple of 2 to this, no smaller */
+    uint8_t stride_bits; /* one place in 2^stride_bits is stored */
+    uint8_t grain_bits;  /* values are padded in front to a multiple of 2^grain_bits; never less */
 } sam_shape;
 
 #define SAM_FORMAT_1_SHAPE ((sam_shape){1, 8, 2, 2})

@@ -8,9 +8,10 @@
  * with `low` in the upper half. The second has the word of the section where the list starts and,
  * in the upper half, the number of values. Equal lists may be stored once.
  *
- * A list of over a quarter of all values is a bitmap. A shorter one is in Elias and Fano's code: a
- * bitmap with a one at each value's high bits plus its index, then from the next word the low bits
- * as fields. */
+ * A list of over a quarter of all values is a bitmap. A shorter one is in the Elias-Fano code,
+ * which splits each value into high and low bits. The i-th value sets bit (high + i) of a bitmap,
+ * and the low bits follow from the next word as fields. With 2 low bits, the values 5, 6 and 13 set
+ * bits 1, 2 and 5, and have the fields 1, 2 and 1. */
 #ifndef SAM_PACKED_LISTS_H
 #define SAM_PACKED_LISTS_H
 

@@ -3,7 +3,8 @@
  * Each block of 64 has one directory word: its least number below, and above it where its fields
  * start. The fields follow the directory and are the numbers less that least, all of one width.
  * A block of width w takes w words, so the next directory word gives the width; one more closes
- * the directory. */
+ * the directory. So the ids 1000 to 1063 take a directory word that holds 1000, and 6 words of
+ * 6-bit fields. */
 #ifndef SAM_PACKED_NUMBERS_H
 #define SAM_PACKED_NUMBERS_H
 

@@ -6,7 +6,6 @@
 #include "packed/lengths.h"
 #include "packed/lists.h"
 #include "packed/wavelet.h"
-#include "sorted/prefix_sort.h"
 #include "sorted/shared.h"
 
 enum { AHEAD = 64 };
@@ -41,8 +40,7 @@ typedef struct {
     size_t spare_words;
     sam_shape shape;
     uint32_t prefix_count;
-    sam_sorted_text sorted;
-    uint32_t *shared; /* by place */
+    sam_prefix_order sorted;
     /* The image pads values to its own grain, so its places may differ from the sorted text's. */
     uint32_t *starts; /* each value's first place in the image, then the number of places */
     /* For each 32 grains of the sorted text: a bit for each that ends a value, and above those the
@@ -60,20 +58,9 @@ uint64_t sam_pack_memory(const sam_totals *totals) {
 }
 
 static sam_status sort_prefixes(packer *self) {
-    sam_sorted_text *sorted = &self->sorted;
     SAM_TRY(sam_afford(self->env, sam_pack_memory(&self->texts->totals)));
-    SAM_TRY(sam_dense_text_make(self->env, self->texts, &sorted->text));
-    size_t places = sorted->text.symbols.count;
-    sorted->block = sam_allocate(self->env, places + SAM_SORT_MARGIN, sizeof(uint32_t));
-    self->shared = sam_allocate(self->env, places + SAM_SORT_MARGIN, sizeof(uint32_t));
-    if (!sorted->block || !self->shared)
-        return SAM_NOMEM;
-    SAM_TRY(sam_sort_prefixes(self->env, sorted->text.symbols, sorted->block, self->shared));
-    /* Separators sort first. The empty prefixes stay, and the padding goes. */
-    uint32_t *order = sorted->block + places - self->prefix_count;
-    memcpy(order, sorted->text.starts, self->texts->values.count * sizeof *order);
-    sorted->order = order;
-    return sam_shared_suffixes(self->env, &sorted->text, order, self->prefix_count, self->shared);
+    SAM_TRY(sam_dense_text_make(self->env, self->texts, &self->sorted.text));
+    return sam_prefix_order_sort(self->env, &self->sorted, self->prefix_count, true);
 }
 
 SAM_SPECIALIZED void gather_next(const packer *self, uint32_t first, uint32_t count, uint32_t *next,
@@ -132,8 +119,8 @@ static sam_status add_shared(sam_env *env, packer *self, uint32_t first, uint32_
     const uint32_t *order = self->sorted.order + first;
     uint32_t shared[SAM_BLOCK];
     for (uint32_t i = 0; i < count; i++) {
-        SAM_PREFETCH(&self->shared[order[i + AHEAD]]);
-        shared[i] = self->shared[order[i]];
+        SAM_PREFETCH(&self->sorted.shared[order[i + AHEAD]]);
+        shared[i] = self->sorted.shared[order[i]];
     }
     SAM_TRY(sam_census_add(env, &self->census, shared, next, count));
     if (self->packing != SAM_PACK_FORMAT_1)
@@ -327,7 +314,7 @@ static size_t list_budget(const packer *self) {
 
 static sam_status write_lists(packer *self) {
     sam_list_writer *lists = &self->lists;
-    uint32_t *values = self->shared; /* which has served */
+    uint32_t *values = self->sorted.shared; /* which has served */
     for (uint32_t i = 0; lists->states.count > 0 && i < self->prefix_count; i++) {
         if (i % SAM_BATCH == 0)
             SAM_TRY(sam_tick(self->env, SAM_BATCH));
@@ -392,14 +379,15 @@ static sam_status write_sections(packer *self) {
 }
 
 sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_packing packing, uint32_t spare_pages,
-                    sam_words *image, sam_sorted_text *kept) {
+                    sam_words *image, sam_prefix_order *kept) {
     packer self = {.env = env,
                    .texts = texts,
                    .packing = packing,
                    .spare_words = (size_t)spare_pages * SAM_PAGE_WORDS,
                    .prefix_count = sam_texts_places(texts)};
     sam_status status = write_sections(&self);
-    sam_release(env, self.shared);
+    sam_release(env, self.sorted.shared);
+    self.sorted.shared = NULL;
     sam_release(env, self.starts);
     sam_release(env, self.text_ends.items);
     sam_wavelet_writer_free(env, &self.wavelet);
@@ -408,16 +396,10 @@ sam_status sam_pack(sam_env *env, const sam_texts *texts, sam_packing packing, u
     if (kept)
         *kept = self.sorted;
     else
-        sam_sorted_text_free(env, &self.sorted);
+        sam_prefix_order_free(env, &self.sorted);
     if (!status)
         status = assemble(&self, image);
     for (size_t i = 0; i < SAM_SECTION_COUNT; i++)
         sam_release(env, self.sections[i].items);
     return status;
-}
-
-void sam_sorted_text_free(sam_env *env, sam_sorted_text *sorted) {
-    sam_dense_text_free(env, &sorted->text);
-    sam_release(env, sorted->block);
-    *sorted = (sam_sorted_text){0};
 }

@@ -27,7 +27,7 @@ typedef struct {
     /* Only when built in memory: */
     sam_words words;
     const uint64_t **page_table;
-    sam_sorted_text sorted;
+    sam_prefix_order sorted;
 } packed;
 
 static sam_status prepare(sam_automaton *automaton) {
@@ -161,7 +161,7 @@ static void destroy(sam_automaton *automaton) {
     sam_release(automaton->env, self->words.items);
     sam_release(automaton->env, self->shared.plain);
     sam_release(automaton->env, (void *)self->page_table);
-    sam_sorted_text_free(automaton->env, &self->sorted);
+    sam_prefix_order_free(automaton->env, &self->sorted);
     sam_release(automaton->env, self);
 }
 

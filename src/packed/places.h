@@ -1,8 +1,9 @@
 /* Lists the places of a range of the prefix order.
  *
- * Of any `stride` places in a row exactly one is stored, and so is a value's last. So going
- * stride - 1 steps from a range meets each of its places once, and the steps may be shared in any
- * way between going forwards and going back.
+ * Only every `stride`-th place is stored, counting back from the end of each value. The others are
+ * found by stepping to a stored one and allowing for the steps: with a stride of 4, if the prefix
+ * two symbols longer has the stored place 11, this one has place 9. So stride - 1 steps from a
+ * range find each of its places once, and any of the steps may go back instead of forwards.
  *
  * Forwards, a whole range moves at once, but it splits by the symbols that follow, and each piece
  * is on another page. Back along the pattern nothing splits: the occurrences of "heart" lie within

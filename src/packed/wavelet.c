@@ -83,7 +83,7 @@ void sam_wavelet_step_back(const sam_image *image, const sam_wavelet *wavelet, s
     struct {
         sam_state range;
         uint32_t digit, shift;
-    } path[11];
+    } path[11]; /* max_digits(true), and one for a damaged code that is cut short */
     size_t depth = 0;
     uint32_t node = 0;
     for (uint64_t code = code_of(image, wavelet, symbol); code > 1; depth++) {

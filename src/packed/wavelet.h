@@ -1,7 +1,11 @@
 /* The packed form's transitions: the symbol after each prefix, in prefix order, as a wavelet tree.
  *
  * The prefixes that a symbol extends keep their order, so the transition from a range of prefixes
- * is the symbol's rank at both ends. Symbols have Huffman codes, and each node of the code tree
+ * is the symbol's rank at both ends. A rank is how often the symbol occurs before an index. In the
+ * example of automaton/automaton.h the next symbols are `a b b a end`. The range [1, 3) has the
+ * ranks 0 and 2 for `b`, and the prefixes that end in `b` start at 3, so it leads to [3, 5).
+ *
+ * Symbols have Huffman codes, and each node of the code tree
  * holds one digit of every symbol that passes through it. The digits are either in base 8 and
  * written in 3 bits (packed/digit_lines.h), or in a base up to 61 and written in 6
  * (packed/digit_pages.h), where most symbols have only one. The sections are:

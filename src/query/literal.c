@@ -19,9 +19,7 @@ static unsigned needed_edges(sam_text text, unsigned edges) {
     if (text.size == 0 || !(edges & SAM_WHOLE_WORD))
         return text.size ? edges : 0;
     size_t first = 0;
-    size_t last = text.size - 1;
-    while (!sam_is_boundary(text, last))
-        last--;
+    size_t last = sam_symbol_start(text, text.size - 1);
     if (!sam_joins_word(sam_decode(text, &first, SAM_UTF8)))
         edges &= ~(unsigned)SAM_STARTS_WORD;
     if (!sam_joins_word(sam_decode(text, &last, SAM_UTF8)))
@@ -148,7 +146,11 @@ static sam_leaf *fill(literal *self, sam_text folded, sam_encoding encoding, uns
 }
 
 sam_leaf *sam_literal_leaf(sam_env *env, sam_text folded, sam_encoding encoding, unsigned edges) {
-    static const sam_leaf_kind kind = {false, test, spans, cover, cover_whole_words, destroy};
+    static const sam_leaf_kind kind = {.test = test,
+                                       .spans = spans,
+                                       .cover = cover,
+                                       .cover_whole_words = cover_whole_words,
+                                       .destroy = destroy};
     literal *self = sam_allocate(env, 1, sizeof *self + folded.size);
     if (!self)
         return NULL;

@@ -36,6 +36,8 @@ static sam_status add_marks(void *context, const uint32_t *values, const uint32_
                             size_t count) {
     gatherer *self = context;
     for (size_t i = 0; i < count; i++) {
+        if (places[i] < self->length)
+            return SAM_CORRUPT;
         SAM_TRY(mark(self->part->env, &self->values, values[i]));
         SAM_TRY(mark(self->part->env, &self->finder->marks,
                      self->first_bit + (places[i] - self->length)));

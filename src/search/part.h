@@ -1,7 +1,8 @@
-/* A part: some of a source's rows.
+/* A part: some of a source's rows, such as one segment of a table, or its pending rows.
  *
- * It has an automaton, or text that is searched directly, or both. Values of a stored part can be
- * marked dead. The part owns its automaton and borrows its text. */
+ * It has an automaton, or text that is searched directly, or both. A value is dead once its row has
+ * been deleted or changed: it is still in the automaton, but is never reported. The part owns its
+ * automaton and borrows its text. */
 #ifndef SAM_SEARCH_PART_H
 #define SAM_SEARCH_PART_H
 
@@ -57,7 +58,7 @@ static inline uint32_t sam_part_size(const sam_part *part) {
     return part->automaton ? part->automaton->value_count : (uint32_t)part->texts->values.count;
 }
 
-/* A value's label, perhaps without its start and length; and all of it. */
+/* A value's label. sam_part_name is quicker, but may leave out the start and the length. */
 static inline sam_label sam_part_name(const sam_part *part, uint32_t value) {
     return part->automaton ? part->automaton->form->name(part->automaton, value)
                            : part->texts->values.items[value].label;

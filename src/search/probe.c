@@ -89,6 +89,7 @@ static sam_status pass_places(void *context, const uint32_t *places, size_t coun
     sam_automaton *automaton = self->probe->part->automaton;
     uint32_t values[SAM_BATCH];
     automaton->form->values_at(automaton, places, count, values);
+    SAM_TRY(automaton->fault); /* before a damaged place can mislead the visitor */
     if (!self->probe->at_end)
         return pass_live(self, values, places, count);
     uint32_t ends[SAM_BATCH];

@@ -1,11 +1,12 @@
-/* Finds a pattern in one part, through its automaton or directly. Dead values are never reported.
- */
+/* A probe is a pattern that has been looked up in one part. It can then count or visit the
+ * occurrences: from the automaton's state if the part has an automaton, or else by searching its
+ * text. Dead values are never reported. */
 #ifndef SAM_SEARCH_PROBE_H
 #define SAM_SEARCH_PROBE_H
 
 #include "search/part.h"
 
-/* A pattern, looked up in one part. It borrows the pattern. */
+/* It borrows the pattern. */
 typedef struct {
     sam_part *part;
     sam_text pattern;
@@ -34,9 +35,9 @@ typedef sam_status (*sam_hit_visitor)(void *context, const uint32_t *values, con
                                       size_t count);
 
 typedef enum {
-    SAM_ANY_PER_VALUE, /* a value's further occurrences may be left out, and places be wrong */
-    SAM_EVERY_HIT,     /* places may be wrong */
-    SAM_EVERY_PLACE
+    SAM_ANY_PER_VALUE, /* each value at least once; the places mean nothing */
+    SAM_EVERY_HIT,     /* each occurrence once; the places mean nothing */
+    SAM_EVERY_PLACE    /* each occurrence once, with its place */
 } sam_detail;
 
 /* How many values the automaton has ready for this probe, dead ones included; 0 if it has no list.

@@ -37,7 +37,8 @@ static void mark(marker *into, const uint32_t *values, size_t count) {
     into->marked = self.marked;
 }
 
-/* A stored list and a direct search both give their values in order. */
+/* Values that arrive in rising order, as from a ready list or a direct search, are just appended.
+ * At the first that does not, all of them move to the bitmap, which sorts them. */
 static sam_status take_values(void *context, const uint32_t *values, const uint32_t *places,
                               size_t count) {
     marker *self = context;
