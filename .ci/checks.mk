@@ -12,6 +12,7 @@
 #   make cross-windows     compile and link for Windows, with MinGW
 #   make test-web          the WebAssembly package and the playground, in Node and Chromium
 #   make test-packages     install every package, from a clone of HEAD, and use it
+#   make test-frameworks   the Django and SQLAlchemy recipes; test-frameworks-trixie, on newer ones
 
 CHECK_PACKAGES = clang clang-format clang-tidy libclang-rt-dev llvm mypy flake8 shellcheck git g++ \
   python3-venv dpkg-dev qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross \
@@ -21,6 +22,7 @@ setup-checks:
 	@sh ext/packages/prerequisites.sh $(CHECK_PACKAGES)
 
 include .ci/lint.mk .ci/sanitize.mk
+include .ci/frameworks.mk
 include .ci/web.mk
 
 # clang gets a current SQLite's headers, which switch on the code for newer hosts.

@@ -22,10 +22,13 @@ lint-format:
 $(TIDY_TARGETS): tidy/%:
 	@clang-tidy --quiet $* -- -std=c11 -Isrc -Iext -Itest -fno-caret-diagnostics
 
-# A folder at a time, since scripts in different folders may share a name.
+# A folder at a time, since scripts in different folders may share a name. The frameworks' tests
+# have no types, and import code that exists only while they run.
+TYPED_FOLDERS = $(filter-out test/frameworks/%,$(sort $(dir $(PYTHON_FILES))))
+
 lint-python:
 	@flake8 --max-line-length 100 $(PYTHON_FILES)
-	@$(foreach folder,$(sort $(dir $(PYTHON_FILES))),MYPYPATH=ext/packages/python \
+	@$(foreach folder,$(TYPED_FOLDERS),MYPYPATH=ext/packages/python \
 	  mypy --strict --no-error-summary --cache-dir $(BUILD)/mypy $(wildcard $(folder)*.py) &&) true
 
 lint-shell:

@@ -1,0 +1,110 @@
+"""What the helpers for frameworks share: sam's SQL, and its objects in a database's schema.
+
+A `db` is the driver's own connection, so nothing here opens a transaction or is logged.
+"""
+
+import contextlib
+import re
+import sqlite3
+from typing import Any, Mapping, Optional, Sequence
+
+MARKS = ("<mark>", "</mark>")
+
+_NAME = r"""(?:"(?:[^"]|"")*"|'(?:[^']|'')*'|`(?:[^`]|``)*`|\[[^\]]*\]|[\w$]+)"""
+_GAP = r"(?:\s|/\*.*?\*/|--[^\n]*\n)*"
+_INDEX = re.compile(
+    rf"""CREATE VIRTUAL TABLE {_NAME}{_GAP}USING{_GAP}["'`\[]?sam["'`\]]?{_GAP}\(""", re.I | re.S
+)
+_CONTENT = re.compile(rf"[(,]{_GAP}content{_GAP}={_GAP}({_NAME})", re.I | re.S)
+_DROP_COLUMN = re.compile(rf"\s*ALTER\s+TABLE\s+({_NAME})\s+DROP\b", re.I)
+
+
+def quote(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def unquote(name: str) -> str:
+    return name[1:-1].replace(name[-1] * 2, name[-1]) if name[0] in "\"'`[" else name
+
+
+def run(db: Any, sql: str, *parameters: object) -> list[Any]:
+    with contextlib.closing(db.cursor()) as cursor:
+        cursor.execute(sql, parameters)
+        return list(cursor.fetchall())
+
+
+def check_options(options: Mapping[str, int]) -> dict[str, int]:
+    for name, value in options.items():
+        if not name.isidentifier() or not isinstance(value, int):
+            raise TypeError(f"sam: an option is a whole number, and {name}={value!r} is not")
+    return {name: int(options[name]) for name in sorted(options)}
+
+
+def arguments(columns: Sequence[str], options: Mapping[str, int]) -> str:
+    """Those of CREATE VIRTUAL TABLE, but for content=."""
+    return ", ".join([*map(quote, columns), *(f"{key}={value}" for key, value in options.items())])
+
+
+def position(name: str, names: Sequence[str], index: str) -> int:
+    if name not in names:
+        raise ValueError(f"sam: {name!r} is not in index {index!r}, which has {', '.join(names)}")
+    return names.index(name)
+
+
+def ranking(weights: Optional[Mapping[str, float]], names: Sequence[str], index: str) -> str:
+    """What `rank MATCH` takes."""
+    numbers = [1.0] * len(names)
+    for name, weight in (weights or {}).items():
+        numbers[position(name, names, index)] = float(weight)
+    return f"bm25({', '.join(map(repr, numbers))})"
+
+
+def indexes(db: Any) -> dict[str, str]:
+    """The CREATE statement of each sam table in the main database."""
+    tables = run(db, "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND rootpage = 0")
+    return {name: sql for name, sql in tables if _INDEX.match(sql)}
+
+
+def declared_content(definition: str) -> Optional[str]:
+    option = _CONTENT.search(definition)
+    return unquote(option[1]) if option else None
+
+
+def tables_and_pins(db: Any) -> set[str]:
+    """The tables and indexes that are sam's. A name that only looks like one of them is not."""
+    names = {name for name, in run(
+        db,
+        "SELECT name FROM sqlite_master WHERE type = 'index'"
+        " AND name GLOB 'sam_pin_[0-9]*' AND sql GLOB '*((0)) WHERE 0'",
+    )}
+    for index, definition in indexes(db).items():
+        own_text = ["_contenT", "_content"] if declared_content(definition) is None else []
+        names.update(index + suffix for suffix in ["", "_config", "_data", "_log", *own_text])
+    return names
+
+
+def followers(db: Any, table: str) -> list[str]:
+    """The indexes that have their triggers on a table."""
+    triggers = {name for name, in run(
+        db, "SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE",
+        table,
+    )}
+    return [index for index in indexes(db) if index + "_sam_inserted" in triggers]
+
+
+def sync_for_now(db: Any, index: str) -> None:
+    """In the middle of a migration an index may lack its text. If it still does at the end, the
+    last sync says so."""
+    try:
+        run(db, "SELECT sam_sync(?, 'main')", index)
+    except sqlite3.OperationalError as error:
+        if not re.search("no such (table|column)|needs a UNIQUE index", str(error)):
+            raise
+
+
+def prepare_for(db: Any, statement: str) -> None:
+    """SQLite drops no column that a trigger names, and sam's name those of a unique index until
+    the first sync after it has gone."""
+    dropping = _DROP_COLUMN.match(statement)
+    for index in followers(db, unquote(dropping[1])) if dropping else []:
+        sync_for_now(db, index)
