@@ -23,9 +23,15 @@ bool open_stored(sam_env *env, const sam_texts *texts, sam_packing packing, stor
     self->pages = sam_allocate_zeroed(env, count, sizeof *self->pages);
     self->fetched = sam_allocate_zeroed(env, sam_bitmap_words(count), sizeof *self->fetched);
     REQUIRE(self->pages && self->fetched);
+    return reopen_stored(env, self, out) == SAM_OK;
+}
+
+sam_status reopen_stored(sam_env *env, stored *self, sam_automaton **out) {
+    uint32_t count = (uint32_t)(self->image.count / SAM_PAGE_WORDS);
+    self->pages[self->resident] = NULL;
     /* The portable code's turn also does without a table. */
     sam_pages pages = {env->cpu ? self->pages : NULL, count, fetch_page, self, entry_of};
-    return sam_packed_open(env, pages, out) == SAM_OK;
+    return sam_packed_open(env, pages, out);
 }
 
 void free_stored(sam_env *env, stored *self) {

@@ -18,6 +18,9 @@ typedef struct {
 /* The caller destroys the automaton, and frees `self` even after a failure. */
 bool open_stored(sam_env *env, const sam_texts *texts, sam_packing packing, stored *self,
                  sam_automaton **out);
+
+/* Opens it again, once the caller has changed `image`. */
+sam_status reopen_stored(sam_env *env, stored *self, sam_automaton **out);
 void free_stored(sam_env *env, stored *self);
 
 #endif
