@@ -47,7 +47,15 @@ typedef struct {
     sam_text expression;
     uint32_t options;
     pcre2_code *code;
+    int jit_error;
 } compilation;
+
+static void run_with_stack(void (*run)(void *), compilation *job, bool large) {
+    if (large && job->engine->env->run_on_large_stack)
+        job->engine->env->run_on_large_stack(run, job);
+    else
+        run(job);
+}
 
 static void run_compilation(void *context) {
     compilation *job = context;
@@ -69,21 +77,31 @@ static bool may_recurse_deeply(sam_text expression) {
 sam_status sam_engine_compile(sam_engine *engine, sam_text expression, uint32_t options,
                               pcre2_code **code) {
     /* \C matches one byte, and so could end a match inside a character. */
-    compilation job = {engine, expression, options | PCRE2_NEVER_BACKSLASH_C, NULL};
-    if (engine->env->run_on_large_stack && may_recurse_deeply(expression))
-        engine->env->run_on_large_stack(run_compilation, &job);
-    else
-        run_compilation(&job);
+    compilation job = {engine, expression, options | PCRE2_NEVER_BACKSLASH_C, NULL, 0};
+    run_with_stack(run_compilation, &job, may_recurse_deeply(expression));
     *code = job.code;
     if (*code)
         return SAM_OK;
     return engine->error == PCRE2_ERROR_HEAP_FAILED ? SAM_NOMEM : SAM_BAD_PATTERN;
 }
 
+static void run_jit(void *context) {
+    compilation *job = context;
+    job->engine->jit_frame = (uintptr_t)__builtin_frame_address(0);
+    job->jit_error = pcre2_jit_compile(job->code, PCRE2_JIT_COMPLETE);
+    job->engine->jit_frame = 0;
+}
+
+static size_t size_info(const pcre2_code *code, uint32_t what) {
+    size_t size;
+    return pcre2_pattern_info(code, what, &size) == 0 ? size : 0;
+}
+
+/* The JIT compiler also recurses, without allocating, into each optional item at the start, as in
+ * `a?a?a?`. That takes up to 72 bytes of stack for each byte of code. */
 bool sam_engine_jit(sam_engine *engine, pcre2_code *code) {
-    size_t size = 0; /* it stays so for an expression that starts with (*NO_JIT) */
-    engine->jit_frame = (uintptr_t)__builtin_frame_address(0);
-    int error = pcre2_jit_compile(code, PCRE2_JIT_COMPLETE);
-    engine->jit_frame = 0;
-    return error == 0 && pcre2_pattern_info(code, PCRE2_INFO_JITSIZE, &size) == 0 && size > 0;
+    compilation job = {.engine = engine, .code = code};
+    run_with_stack(run_jit, &job, size_info(code, PCRE2_INFO_SIZE) > MAX_JIT_COMPILER_STACK / 72);
+    /* An expression that starts with (*NO_JIT) gives no error, and no machine code. */
+    return job.jit_error == 0 && size_info(code, PCRE2_INFO_JITSIZE) > 0;
 }

@@ -302,6 +302,26 @@ static bool repeated_groups_fit_a_small_stack(sam_env *env, const void *unused) 
     return lowest_frame < own_frame && own_frame - lowest_frame < MUSL_THREAD_STACK * 3 / 4;
 }
 
+static int large_stack_runs;
+
+static void count_large_stack_run(void (*run)(void *), void *context) {
+    large_stack_runs++;
+    run(context);
+}
+
+/* It has no group, so only the JIT compiler recurses: 140 KiB deep, and without allocating. */
+static bool optional_items_get_a_large_stack(sam_env *env, const void *unused) {
+    sam_text text = {(const uint8_t *)"bcb", 3};
+    char expression[2002] = {[2000] = 'c'};
+    (void)unused;
+    for (size_t i = 0; i < 2000; i++)
+        expression[i] = "a?"[i % 2];
+    env->run_on_large_stack = count_large_stack_run;
+    large_stack_runs = 0;
+    REQUIRE(spans_agree(env, "a?a?c", text) && large_stack_runs == 0);
+    return spans_agree(env, expression, text) && large_stack_runs > 0;
+}
+
 static bool never(void *host) {
     (void)host;
     return false;
@@ -317,5 +337,6 @@ int main(void) {
     run_on_each_cpu(&results, "long texts", long_texts_agree, NULL);
     run_on_each_cpu(&results, "a cut character", stays_inside_the_text, NULL);
     run_on_each_cpu(&results, "repeated groups", repeated_groups_fit_a_small_stack, NULL);
+    run_on_each_cpu(&results, "optional items", optional_items_get_a_large_stack, NULL);
     return finish(&results);
 }
