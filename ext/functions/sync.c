@@ -79,6 +79,18 @@ static sam_status ask_table(syncer *self, sqlite3_stmt *keeper, sam_sync_work *w
                             : sam_fail_ignored(self->connection);
 }
 
+/* dqlite does not replicate what a query commits, and its leader aborts at the next write. */
+static sam_status check_replicated(sam_connection *connection, const char *schema) {
+    sqlite3_vfs *vfs = NULL;
+    (void)sqlite3_file_control(connection->db, schema, SQLITE_FCNTL_VFS_POINTER, (void *)&vfs);
+    if (vfs && sqlite3_strglob("dqlite-*", vfs->zName) == 0 &&
+        sqlite3_get_autocommit(connection->db))
+        return SAM_FAIL(connection, SQLITE_ERROR,
+                        "dqlite does not replicate what a SELECT writes; run sam_sync() between "
+                        "BEGIN and COMMIT");
+    return SAM_OK;
+}
+
 /* Looking takes no write lock. It ends before the sync starts, which can then wait for one. */
 static sam_status sync_index(syncer *self, const index_name *index, sam_sync_work *work) {
     sqlite3_stmt *keeper;
@@ -89,6 +101,7 @@ static sam_status sync_index(syncer *self, const index_name *index, sam_sync_wor
     sqlite3_finalize(keeper);
     if (status || *work == SAM_NO_WORK)
         return status;
+    SAM_TRY(check_replicated(self->connection, index->schema));
     status = sam_sql_exec(self->connection, "INSERT INTO \"%w\".\"%w\"(\"%w\") VALUES('sync')",
                           index->schema, index->name, index->name);
     int code = sam_error_code(self->connection, status) & 0xFF;
