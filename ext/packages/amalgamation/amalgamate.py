@@ -81,6 +81,10 @@ class Joiner:
                      for verb in ("push", "pop"))
         return f"\n/******** {title} ********/\n{push}{text}\n{pop}"
 
+    def feature_macros(self) -> str:
+        return "".join(f"#ifndef {name}\n#define {name} {value}\n#endif\n"
+                       for name, value in sorted(self.features.items()))
+
 
 def seen_headers(path: Path, includes: dict[Path, set[Path]]) -> set[Path]:
     seen: set[Path] = set()
@@ -157,8 +161,7 @@ def amalgamate(sources: list[Path], utf8proc: Path, pcre2: Path, pcre2_unused: l
     libraries += configuration + joiner.expand(pcre2 / "src/pcre2_internal.h")
     libraries += "".join(joiner.source(path, path.name) for path in engine)
     return string.Template(read(TEMPLATE)).substitute(
-        features="".join(f"#ifndef {name}\n#define {name} {value}\n#endif\n"
-                         for name, value in sorted(joiner.features.items())),
+        features=joiner.feature_macros(),
         sqlite_headers=read(sqlite / "sqlite3.h") + re.sub(
             r'#include "sqlite3.h"', "", read(sqlite / "sqlite3ext.h")),
         library_headers=library_headers, sam=own, libraries=libraries)
