@@ -11,6 +11,8 @@
 #   make test-aarch64      the core's tests on aarch64, under qemu
 #   make cross-windows     compile and link for Windows, with MinGW
 #   make test-web          the WebAssembly package and the playground, in Node and Chromium
+#   make test-amalgamation the amalgamation, as a loadable library and linked in
+#   make test-cluster      three dqlite nodes, whose leader is killed
 #   make test-packages     install every package, from a clone of HEAD, and use it
 #   make test-frameworks   the Django and SQLAlchemy recipes; test-frameworks-trixie, on newer ones
 
@@ -24,6 +26,7 @@ setup-checks:
 include .ci/lint.mk .ci/sanitize.mk
 include .ci/frameworks.mk
 include .ci/web.mk
+include .ci/embedding.mk .ci/cluster.mk
 
 # clang gets a current SQLite's headers, which switch on the code for newer hosts.
 warnings: $(CURRENT_HEADERS)
