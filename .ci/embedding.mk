@@ -4,9 +4,9 @@ CHECK_PACKAGES += clang gcc-mingw-w64-x86-64-win32
 
 EMBEDDED = $(BUILD)/embedded
 STRICT = -Wall -Werror
-# Between them they reach both libraries, threads, and each folder of the sources.
-AMALGAMATION_SUITES = $(patsubst %,test/sql/%.test,analysis format normalize rank regexp \
-  search_box segments typos) test/embedding/unloading.test
+# Quick suites that between them reach both libraries and each folder of the sources.
+AMALGAMATION_SUITES = $(patsubst %,test/sql/%.test,automaton docs format rank regexp search_box \
+  segments) test/embedding/unloading.test
 LINKED_TEST = test/embedding/linked_test.c test/check.h
 link_embedded = clang $(STRICT) -Itest -I$(AMALGAMATION) $(filter %.c %.o,$^)
 

@@ -28,7 +28,7 @@ TYPED_FOLDERS = $(filter-out test/frameworks/%,$(sort $(dir $(PYTHON_FILES))))
 
 lint-python:
 	@flake8 --max-line-length 100 $(PYTHON_FILES)
-	@$(foreach folder,$(TYPED_FOLDERS),MYPYPATH=ext/packages/python \
+	@$(foreach folder,$(TYPED_FOLDERS),MYPYPATH=ext/packages/python:ext/packages/amalgamation \
 	  mypy --strict --no-error-summary --cache-dir $(BUILD)/mypy $(wildcard $(folder)*.py) &&) true
 
 lint-shell:
