@@ -1,5 +1,6 @@
 # make test-web: installs the WebAssembly package outside the checkout, and uses it and the
-# playground in Node and in Chromium. CHROMIUM names a browser that is not on the PATH.
+# playground in Node and in Chromium. CHROMIUM names a browser that is not on the PATH, and
+# WEB_TESTS='package browser' runs only those files of test/web.
 
 WEB_TEST_PACKAGES = sqlite3 $(if $(CHROMIUM),,chromium)
 CHECK_PACKAGES += $(WASM_PACKAGES) $(WEB_TEST_PACKAGES)

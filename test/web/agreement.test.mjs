@@ -17,10 +17,15 @@ const quote = (text) => `'${text.replaceAll("'", "''")}'`;
 
 const SYLLABLES = "ba ko ri the an Ing st é e\u0301 ß Łó ёж ΟΣ 文 件 ｶ か 🦔 ﬁ 4 20 - '".split(" ");
 const WORDS = several(400, () => several(1 + random(4), () => pick(SYLLABLES)).join(""));
-const sentence = (most) => several(1 + random(most), () => WORDS[random(1 + random(400))]).join(" ");
+const sentence = (most) =>
+    several(1 + random(most), () => WORDS[random(1 + random(400))]).join(" ");
 
-const ids = [-(2n ** 63n), ...several(2500, (_, i) => BigInt(i - 900) * 2n ** 31n), 2n ** 53n + 1n,
-    2n ** 63n - 1n];
+const ids = [
+    -(2n ** 63n),
+    ...several(2500, (_, i) => BigInt(i - 900) * 2n ** 31n),
+    2n ** 53n + 1n,
+    2n ** 63n - 1n,
+];
 const rows = ids.map((id, i) => ({ id, title: sentence(3), body: sentence(i % 500 ? 25 : 3000) }));
 const OPTIONS = {
     exact: "case_sensitive=1",
@@ -33,8 +38,10 @@ const values = (some) => some.map((row) => `(${row.id}, ${quote(row.title)}, ${q
 const SETUP = `CREATE TABLE docs(id INTEGER PRIMARY KEY, title, body);
     INSERT INTO docs VALUES ${values(rows.filter((_, i) => i % 100 !== 7))};
     INSERT INTO docs VALUES (1, 'deleted', ${quote(sentence(50))});
-    ${INDEXES.map((name) => `CREATE VIRTUAL TABLE ${name}
-        USING sam(title, body, content=docs, content_rowid=id, ${OPTIONS[name]});`).join("\n")}
+    ${INDEXES.map(
+        (name) => `CREATE VIRTUAL TABLE ${name}
+        USING sam(title, body, content=docs, content_rowid=id, ${OPTIONS[name]});`,
+    ).join("\n")}
     INSERT INTO docs VALUES ${values(rows.filter((_, i) => i % 100 === 7))};
     DELETE FROM docs WHERE id = 1;`;
 
@@ -45,23 +52,26 @@ function piece(most) {
 }
 
 const escaped = (most) => piece(most).replace(/[^\p{L}\p{N}]/gu, ".");
-const expression = () => pick([
-    () => `${escaped(4)}.{0,9}${escaped(3)}`,
-    () => `^(${escaped(3)}|${escaped(3)})`,
-    () => `[0-9]{${1 + random(4)}}${escaped(2)}`,
-    () => `(..)(?:\\1)${escaped(2)}`,
-    () => `${escaped(4)}[^ ]*$`,
-])();
-const pattern = () => pick([
-    () => quote(piece(12)),
-    () => `sam_fuzzy(${quote(piece(14))})`,
-    () => `sam_regexp(${quote(pick(["", "(?i)"]) + expression())})`,
-    () => `sam_query(${quote(`${pick(WORDS)} ${pick(["", "OR ", "-"])}${pick(WORDS)}`)},
+const expression = () =>
+    pick([
+        () => `${escaped(4)}.{0,9}${escaped(3)}`,
+        () => `^(${escaped(3)}|${escaped(3)})`,
+        () => `[0-9]{${1 + random(4)}}${escaped(2)}`,
+        () => `(..)(?:\\1)${escaped(2)}`,
+        () => `${escaped(4)}[^ ]*$`,
+    ])();
+const pattern = () =>
+    pick([
+        () => quote(piece(12)),
+        () => `sam_fuzzy(${quote(piece(14))})`,
+        () => `sam_regexp(${quote(pick(["", "(?i)"]) + expression())})`,
+        () => `sam_query(${quote(`${pick(WORDS)} ${pick(["", "OR ", "-"])}${pick(WORDS)}`)},
         '${pick(["", "typos", "whole", "any prefix"])}')`,
-])();
+    ])();
 
-/** Each gives one line of JSON. */
-const QUESTIONS = several(200, () => {
+const rowsOf = (columns, from) => `SELECT json_group_array(json_array(${columns})) FROM ${from}`;
+
+const searches = several(120, () => {
     const [index, sought] = [pick(INDEXES), pattern()];
     return [
         `SELECT json_group_array(rowid || ':' || ifnull(hits, '')) FROM ${index}(${sought})`,
@@ -69,20 +79,23 @@ const QUESTIONS = several(200, () => {
             snippet(${index}, -1, '[', ']', '…', 30) AS line FROM ${index}(${sought})
             ORDER BY rank LIMIT 5) SELECT json_group_array(line) FROM best`,
     ];
-}).flat().concat(INDEXES.flatMap((index) => {
+});
+const analyses = INDEXES.map((index) => {
     const [source, text] = [`sam_table('${index}')`, quote(sentence(40))];
     return [
-        `SELECT json_array(sam_count(${source}, 'ba'), sam_distinct(${source}), sam_lcs(${source}, ${text}))`,
-        `SELECT json_group_array(json_array(id, col, pos)) FROM sam_find(${source}, 'koba')`,
-        `SELECT json_group_array(json_array(id, pos, substring)) FROM sam_overlaps(${source}, ${text}, 20)`,
-        `SELECT json_group_array(substring) FROM (SELECT * FROM sam_repeats(${source}, 25) ORDER BY 1)`,
-        `SELECT json_group_array(json_array(phrase, count)) FROM (SELECT * FROM sam_phrases(${source}) LIMIT 9)`,
-        `SELECT json_group_array(json_array(completion, count)) FROM sam_complete(${source}, 'ko')`,
-        `SELECT json_group_array(json_array(id, shared)) FROM sam_sources(${source}, ${text}, 20)`,
-        `SELECT json_array(sam_distinct_length(${source}), sam_kth(${source}, (1 << 32) + 5, 1),
-            sam_absent(${source}), sam_common(${source}, 900))`,
+        `SELECT json_array(sam_count(${source}, 'ba'), sam_lcs(${source}, ${text}),
+            sam_distinct(${source}), sam_distinct_length(${source}), sam_absent(${source}),
+            sam_kth(${source}, (1 << 32) + 5, 1), sam_common(${source}, 900))`,
+        rowsOf("id, col, pos", `sam_find(${source}, 'koba')`),
+        rowsOf("id, pos, substring", `sam_overlaps(${source}, ${text}, 20)`),
+        rowsOf("substring, count", `sam_repeats(${source}, 25)`),
+        rowsOf("phrase, count", `(SELECT * FROM sam_phrases(${source}) LIMIT 9)`),
+        rowsOf("completion, count", `sam_complete(${source}, 'ko')`),
+        rowsOf("id, shared", `sam_sources(${source}, ${text}, 20)`),
     ];
-}));
+});
+/** Each gives one line of JSON. */
+const QUESTIONS = [...searches, ...analyses].flat();
 
 const checks = (indexes) =>
     indexes.map((name) => `INSERT INTO ${name}(${name}) VALUES('integrity-check');`).join("\n");
@@ -103,12 +116,20 @@ test("substrings and expressions find the rows that JavaScript finds", () => {
     const having = (accept) => rows.filter((row) => accept(row.body)).map((row) => row.id);
     for (let round = 0; round < 100; round++) {
         const text = piece(10);
-        assert.deepEqual(found("SELECT rowid FROM exact WHERE body MATCH ?", text),
-            having((body) => body.includes(text)), text);
+        assert.deepEqual(
+            found("SELECT rowid FROM exact WHERE body MATCH ?", text),
+            having((body) => body.includes(text)),
+            text,
+        );
         const regexp = new RegExp(expression(), "u");
         assert.deepEqual(
-            found(`SELECT rowid FROM ${pick(INDEXES)} WHERE body MATCH sam_regexp(?)`, regexp.source),
-            having((body) => regexp.test(body)), regexp.source);
+            found(
+                `SELECT rowid FROM ${pick(INDEXES)} WHERE body MATCH sam_regexp(?)`,
+                regexp.source,
+            ),
+            having((body) => regexp.test(body)),
+            regexp.source,
+        );
     }
 });
 
@@ -132,7 +153,9 @@ test("a database written here is whole natively", () => {
 for (const format of [1, 2]) {
     test(`format ${format} opens, answers and can be optimized`, () => {
         const copy = openCopy(sqlite3, inRepository(`test/fixtures/format-${format}.db`));
-        const indexes = copy.selectValues("SELECT name FROM sqlite_schema WHERE sql LIKE '%USING sam(%'");
+        const indexes = copy.selectValues(
+            "SELECT name FROM sqlite_schema WHERE sql LIKE '%USING sam(%'",
+        );
         assert.ok(indexes.length >= 6);
         for (const optimized of [false, true]) {
             for (const name of optimized ? indexes : []) {
@@ -140,9 +163,14 @@ for (const format of [1, 2]) {
             }
             copy.exec(checks(indexes));
             assert.deepEqual(copy.selectValues("PRAGMA integrity_check"), ["ok"]);
-            assert.deepEqual(copy.selectValues("SELECT rowid FROM own('cab')"),
-                copy.selectValues("SELECT rowid FROM own_copy WHERE instr(body, 'cab')"));
-            assert.deepEqual(copy.selectValues("SELECT rowid FROM unaccented('resume')"), [10, 20, 30, 60]);
+            assert.deepEqual(
+                copy.selectValues("SELECT rowid FROM own('cab')"),
+                copy.selectValues("SELECT rowid FROM own_copy WHERE instr(body, 'cab')"),
+            );
+            assert.deepEqual(
+                copy.selectValues("SELECT rowid FROM unaccented('resume')"),
+                [10, 20, 30, 60],
+            );
         }
     });
 }

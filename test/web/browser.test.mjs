@@ -12,8 +12,9 @@ import { native, readText, scratchFile } from "./native.mjs";
 
 const manual = readText("docs/browser.md");
 const job = readText("test/packages/main_job.sql");
-const scripts = Object.fromEntries([...manual.matchAll(/^```js\n\/\/ (\S+)\n(.*?)^```/gms)]
-    .map(([, name, code]) => [name, code]));
+const scripts = Object.fromEntries(
+    [...manual.matchAll(/^```js\n\/\/ (\S+)\n(.*?)^```/gms)].map(([, name, code]) => [name, code]),
+);
 scripts["try.mjs"] = `import init from "sqlite-sam-wasm";
     onmessage = ({ data }) => init()
         .then(async (sqlite3) => (await import(data)).default(sqlite3))
@@ -21,8 +22,13 @@ scripts["try.mjs"] = `import init from "sqlite-sam-wasm";
 
 mkdirSync("examples");
 for (const [name, code] of Object.entries(scripts)) writeFileSync(`examples/${name}`, code);
-buildSync({ entryPoints: ["examples/*.mjs"], bundle: true, format: "esm", outdir: "site",
-    outExtension: { ".js": ".mjs" } });
+buildSync({
+    entryPoints: ["examples/*.mjs"],
+    bundle: true,
+    format: "esm",
+    outdir: "site",
+    outExtension: { ".js": ".mjs" },
+});
 for (const name of ["sqlite3.wasm", "sqlite3-opfs-async-proxy.js"]) {
     copyFileSync(`node_modules/sqlite-sam-wasm/${name}`, `site/${name}`);
 }
@@ -43,15 +49,25 @@ async function printedBy(page, action, sought = /./) {
 }
 
 /** What `action(sqlite3)` returns in a new worker of the page, or the name of its error. */
-const inWorker = (page, action) => page.evaluate((code) => new Promise((resolve) => {
-    const worker = new Worker("/site/try.mjs", { type: "module" });
-    worker.onmessage = ({ data }) => resolve(data);
-    worker.postMessage(`data:text/javascript,export default ${encodeURIComponent(code)}`);
-}), String(action));
+const inWorker = (page, action) =>
+    page.evaluate(
+        (code) =>
+            new Promise((resolve) => {
+                const worker = new Worker("/site/try.mjs", { type: "module" });
+                worker.onmessage = ({ data }) => resolve(data);
+                worker.postMessage(
+                    `data:text/javascript,export default ${encodeURIComponent(code)}`,
+                );
+            }),
+        String(action),
+    );
 
 test("the first example prints what the manual shows, in Node and in a page", async () => {
     const [, shown] = /```\n```text\n(.*?)\n```/s.exec(manual);
-    assert.equal(execFileSync(execPath, ["examples/first.mjs"], { encoding: "utf8" }), `${shown}\n`);
+    assert.equal(
+        execFileSync(execPath, ["examples/first.mjs"], { encoding: "utf8" }),
+        `${shown}\n`,
+    );
     const page = await browser.newPage();
     assert.equal(await printedBy(page, () => page.goto(`${plain}site/first.html`)), shown);
     await page.close();
@@ -80,8 +96,10 @@ test("the stored example survives reloads, a second tab and a restart of the bro
     assert.equal(await visits(first, () => first.reload()), 3);
 
     // One that does not wait for its turn is refused, and harms nothing.
-    assert.equal(await inWorker(first, (sqlite3) => sqlite3.installOpfsSAHPoolVfs({})),
-        "NoModificationAllowedError");
+    assert.equal(
+        await inWorker(first, (sqlite3) => sqlite3.installOpfsSAHPoolVfs({})),
+        "NoModificationAllowedError",
+    );
 
     const second = await browser.newPage();
     await second.goto(url);
@@ -97,18 +115,28 @@ test("the stored example survives reloads, a second tab and a restart of the bro
 test("a pool that fails to open keeps its databases", async () => {
     const page = await browser.newPage();
     await page.goto(`${plain}site/`);
-    assert.deepEqual(await inWorker(page, async (sqlite3) => {
-        const root = await navigator.storage.getDirectory();
-        const pool = await root.getDirectoryHandle(".busy", { create: true });
-        const files = await pool.getDirectoryHandle(".opaque", { create: true });
-        await files.getFileHandle("database", { create: true });
-        // As when the tab that held the file lets go just after the refusal.
-        FileSystemFileHandle.prototype.createSyncAccessHandle = new Proxy(
-            FileSystemFileHandle.prototype.createSyncAccessHandle,
-            { apply: (create, file) => file.name === "database" ? Promise.reject(new Error()) : create.call(file) });
-        const opened = await sqlite3.installOpfsSAHPoolVfs({ name: "busy" }).then(() => true, () => false);
-        return [opened, await Array.fromAsync(files.keys())];
-    }), [false, ["database"]]);
+    assert.deepEqual(
+        await inWorker(page, async (sqlite3) => {
+            const root = await navigator.storage.getDirectory();
+            const pool = await root.getDirectoryHandle(".busy", { create: true });
+            const files = await pool.getDirectoryHandle(".opaque", { create: true });
+            await files.getFileHandle("database", { create: true });
+            // As when the tab that held the file lets go just after the refusal.
+            FileSystemFileHandle.prototype.createSyncAccessHandle = new Proxy(
+                FileSystemFileHandle.prototype.createSyncAccessHandle,
+                {
+                    apply: (create, file) =>
+                        file.name === "database" ? Promise.reject(new Error()) : create.call(file),
+                },
+            );
+            const opened = await sqlite3.installOpfsSAHPoolVfs({ name: "busy" }).then(
+                () => true,
+                () => false,
+            );
+            return [opened, await Array.fromAsync(files.keys())];
+        }),
+        [false, ["database"]],
+    );
     await page.close();
 });
 
@@ -122,21 +150,35 @@ test("a file built natively can be stored, searched and given back", async () =>
         const pool = await sqlite3.installOpfsSAHPoolVfs({ name: "imported" });
         const fetched = await (await fetch(`${location.origin}/site/built.db`)).arrayBuffer();
         pool.importDb("/built.db", new Uint8Array(fetched));
-        new pool.OpfsSAHPoolDb("/built.db").exec(`INSERT INTO docs
-            SELECT 9, 'copy: ' || body FROM idx('文件'); SELECT sam_sync()`).close();
+        new pool.OpfsSAHPoolDb("/built.db")
+            .exec(
+                `INSERT INTO docs
+            SELECT 9, 'copy: ' || body FROM idx('文件'); SELECT sam_sync()`,
+            )
+            .close();
         return [...pool.exportFile("/built.db")];
     });
     writeFileSync(file, new Uint8Array(bytes));
-    assert.deepEqual(native(file, `INSERT INTO idx(idx) VALUES ('integrity-check');
-        SELECT rowid FROM idx('文件')`), ["2", "9"]);
+    assert.deepEqual(
+        native(
+            file,
+            `INSERT INTO idx(idx) VALUES ('integrity-check');
+        SELECT rowid FROM idx('文件')`,
+        ),
+        ["2", "9"],
+    );
     await page.close();
 });
 
 test("OpfsDb is shared by tabs, and survives a reload", async () => {
-    const add = (sqlite3) => new sqlite3.oo1.OpfsDb("/shared.db").exec(`
+    const add = (sqlite3) =>
+        new sqlite3.oo1.OpfsDb("/shared.db")
+            .exec(
+                `
         CREATE VIRTUAL TABLE IF NOT EXISTS t USING sam(body);
-        INSERT INTO t VALUES ('one more visit'); SELECT sam_sync()`)
-        .selectValue("SELECT count(*) FROM t(sam_fuzzy('vizit'))");
+        INSERT INTO t VALUES ('one more visit'); SELECT sam_sync()`,
+            )
+            .selectValue("SELECT count(*) FROM t(sam_fuzzy('vizit'))");
     const [first, second] = [await browser.newPage(), await browser.newPage()];
     await first.goto(`${isolated}site/`);
     await second.goto(`${isolated}site/`);

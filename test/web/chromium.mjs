@@ -22,7 +22,8 @@ export async function served(folder, headers) {
 /** With a profile on disk, since a private window keeps its OPFS in memory. */
 export async function startBrowser(profile = mkdtempSync("profile-")) {
     const browser = await chromium.launchPersistentContext(profile, {
-        executablePath: env.CHROMIUM || execSync("command -v chromium", { encoding: "utf8" }).trim(),
+        executablePath:
+            env.CHROMIUM || execSync("command -v chromium", { encoding: "utf8" }).trim(),
         args: ["--disable-gpu", "--disable-quic"],
     });
     browser.setDefaultTimeout(60_000);

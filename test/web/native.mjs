@@ -10,8 +10,14 @@ export const scratchFile = (name) => path.resolve(mkdtempSync("scratch-"), name)
 
 /** The lines that the shell prints for `sql`. */
 export function native(file, sql) {
-    const options = { input: `.load '${env.SAM_LIBRARY}'\n${sql}`, encoding: "utf8", maxBuffer: 1e9 };
-    return execFileSync("sqlite3", ["-bail", "-init", "/dev/null", file], options).split("\n").slice(0, -1);
+    const options = {
+        input: `.load '${env.SAM_LIBRARY}'\n${sql}`,
+        encoding: "utf8",
+        maxBuffer: 1e9,
+    };
+    return execFileSync("sqlite3", ["-bail", "-init", "/dev/null", file], options)
+        .split("\n")
+        .slice(0, -1);
 }
 
 let copies = 0;
@@ -26,6 +32,6 @@ export function openCopy(sqlite3, file) {
 export function randomFrom(seed) {
     return (bound) => {
         seed = (Math.imul(seed, 1103515245) + 12345) >>> 0;
-        return Math.floor(seed / 2 ** 32 * bound);
+        return Math.floor((seed / 2 ** 32) * bound);
     };
 }

@@ -20,8 +20,13 @@ afterEach(() => assert.deepEqual(crashes.splice(0), []));
 const text = (selector) => page.textContent(selector);
 const texts = (selector) => page.locator(selector).allTextContents();
 const marks = () => texts("#search-results mark");
-const idle = () => page.waitForFunction(() => document.getElementById("file-name").textContent &&
-    document.getElementById("activity").hidden && !document.querySelector("[aria-busy=true]"));
+const idle = () =>
+    page.waitForFunction(
+        () =>
+            document.getElementById("file-name").textContent &&
+            document.getElementById("activity").hidden &&
+            !document.querySelector("[aria-busy=true]"),
+    );
 const file = (name, content) => ({ name, mimeType: "", buffer: Buffer.from(content) });
 
 async function open(...files) {
@@ -58,8 +63,13 @@ await page.goto(await served(env.SAM_PLAYGROUND, ISOLATION));
 await idle();
 
 test("it opens with a search of the sample, and each example finds something", async () => {
-    assert.deepEqual((await marks()).sort(),
-        ["Kraków", "lighthouse", "lighthouse", "lihgthouse", "カメラ"]);
+    assert.deepEqual((await marks()).sort(), [
+        "Kraków",
+        "lighthouse",
+        "lighthouse",
+        "lihgthouse",
+        "カメラ",
+    ]);
     assert.match(await text("#search-summary"), /^5 rows in [\d.]+ m?s$/);
     assert.ok((await texts("#sql-results td")).includes("lighthouse"));
     for (const example of await page.locator("#examples button").all()) {
@@ -93,8 +103,10 @@ test("errors are shown, and go away", async () => {
 });
 
 test("SQL shows each kind of value, and its writes reach the search", async () => {
-    assert.deepEqual(await run("SELECT 9223372036854775807, 1.0, NULL, x'0001', 'a' || char(0) || 'b'"),
-        ["9223372036854775807", "1.0", "NULL", "BLOB of 2 bytes", "a\0b"]);
+    assert.deepEqual(
+        await run("SELECT 9223372036854775807, 1.0, NULL, x'0001', 'a' || char(0) || 'b'"),
+        ["9223372036854775807", "1.0", "NULL", "BLOB of 2 bytes", "a\0b"],
+    );
     assert.equal((await run(FOREVER.replace("count(*)", "i"))).length, 200);
     assert.deepEqual(await search("Substring", "o'clock"), []);
     await run("INSERT INTO docs VALUES ('Tower', 'Six O''Clock')");
@@ -155,13 +167,21 @@ test("a wrong guess at the encoding can be corrected", async () => {
 });
 
 test("every table of a database that has text can be searched", async () => {
-    await open(database(`PRAGMA encoding = 'UTF-16';
-        CREATE TABLE "a""b'c"(n, "x y"); INSERT INTO "a""b'c" VALUES (1, 'the longest text of all is here');
-        CREATE TABLE idx(k PRIMARY KEY, rank) WITHOUT ROWID; INSERT INTO idx VALUES ('key', 'text 2');
+    await open(
+        database(`PRAGMA encoding = 'UTF-16';
+        CREATE TABLE "a""b'c"(n, "x y");
+        INSERT INTO "a""b'c" VALUES (1, 'the longest text of all is here');
+        CREATE TABLE idx(k PRIMARY KEY, rank) WITHOUT ROWID;
+        INSERT INTO idx VALUES ('key', 'text 2');
         CREATE TABLE idx_2_data(n); INSERT INTO idx_2_data VALUES (7);
-        CREATE VIRTUAL TABLE f USING fts5(body); INSERT INTO f VALUES ('text 3');`));
+        CREATE VIRTUAL TABLE f USING fts5(body); INSERT INTO f VALUES ('text 3');`),
+    );
     assert.deepEqual(await texts("#table option"), ["a\"b'c", "idx", "f"]);
-    for (const [table, found] of [["idx", "text 2"], ["f", "text 3"], ["a\"b'c", "text o"]]) {
+    for (const [table, found] of [
+        ["idx", "text 2"],
+        ["f", "text 3"],
+        ["a\"b'c", "text o"],
+    ]) {
         await page.selectOption("#table", table);
         await idle();
         assert.deepEqual(await search("Expression", "text ."), [found], await text("#file"));
@@ -179,8 +199,12 @@ test("a database's own index is used", async () => {
 
 test("a database in WAL mode opens with or without its log", async () => {
     const path = scratchFile("w.db");
-    native(path, `CREATE TABLE t(a); INSERT INTO t VALUES ('old row'); PRAGMA journal_mode = WAL;
-        INSERT INTO t VALUES ('new row');\n.system cp ${path} ${path}.copy && cp ${path}-wal ${path}.log`);
+    native(
+        path,
+        `CREATE TABLE t(a); INSERT INTO t VALUES ('old row'); PRAGMA journal_mode = WAL;
+        INSERT INTO t VALUES ('new row');
+.system cp ${path} ${path}.copy && cp ${path}-wal ${path}.log`,
+    );
     const main = file("w.db", readFileSync(`${path}.copy`));
     await open(main);
     assert.deepEqual(await texts("dd"), ["old row"]);
@@ -200,12 +224,15 @@ test("files with no text say so, and SQL still works", async () => {
 
 test("a long build shows progress, and a newer search replaces a slow one", async () => {
     const random = randomFrom(1);
-    const line = (words) => Array.from({ length: words }, () => random(50000).toString(36)).join(" ");
+    const line = (words) =>
+        Array.from({ length: words }, () => random(50000).toString(36)).join(" ");
     const lines = [...Array.from({ length: 60000 }, () => line(14)), `${line(200000)} ¡needle!`];
     await page.evaluate(() => {
         const action = document.getElementById("action");
         window.actions = new Set();
-        new MutationObserver(() => window.actions.add(action.textContent)).observe(action, { childList: true });
+        new MutationObserver(() => window.actions.add(action.textContent)).observe(action, {
+            childList: true,
+        });
     });
     await open(file("large.txt", lines.join("\n")));
     const shown = await page.evaluate(() => [...window.actions]);
@@ -215,8 +242,10 @@ test("a long build shows progress, and a newer search replaces a slow one", asyn
     await page.fill("#query", "(.*)(.*)(.*)(.*)\\4\\3\\2\\1\\W\\W"); // hours of backtracking
     await page.fill("#query", "¡\\w+!");
     await idle();
-    assert.deepEqual([await marks(), await texts(".id"), await text("#search-error")],
-        [["¡needle!"], ["60001"], ""]);
+    assert.deepEqual(
+        [await marks(), await texts(".id"), await text("#search-error")],
+        [["¡needle!"], ["60001"], ""],
+    );
     assert.ok((await text("dd")).length < 300);
 });
 

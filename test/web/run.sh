@@ -1,5 +1,6 @@
 #!/bin/sh
-# Runs the tests in a scratch project that has installed the package: run.sh TGZ NODE_MODULES [NAME]...
+# Runs the tests in a scratch project that has installed the package:
+#   run.sh TGZ NODE_MODULES [NAME]...
 # NAME is that of a NAME.test.mjs here. Without one, all are run.
 set -eu
 

@@ -33,7 +33,11 @@ export async function serve(folder, port, headers) {
             const file = path.join(folder, name.endsWith("/") ? `${name}index.html` : name);
             const content = await readFile(file);
             const type = TYPES.get(path.extname(file)) ?? "text/plain; charset=utf-8";
-            response.writeHead(200, { ...headers, "Content-Type": type, "Cache-Control": "no-cache" });
+            response.writeHead(200, {
+                ...headers,
+                "Content-Type": type,
+                "Cache-Control": "no-cache",
+            });
             response.end(content);
         } catch {
             response.writeHead(404).end("Not found\n");
@@ -51,8 +55,10 @@ if (import.meta.url === pathToFileURL(process.argv[1]).href) {
         console.log(`The playground is at ${url}\nCtrl+C stops it.`);
     } catch (error) {
         const reason = error instanceof Error ? error.message : error;
-        console.error(`Cannot serve on port ${port} (${reason}).\n` +
-            "Choose another with: make playground PORT=8001");
+        console.error(
+            `Cannot serve on port ${port} (${reason}).\n` +
+                "Choose another with: make playground PORT=8001",
+        );
         process.exitCode = 1;
     }
 }

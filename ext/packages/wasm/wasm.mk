@@ -42,13 +42,14 @@ $(WASM)/sam.o: $(AMALGAMATION)/sam.c $(WASM_SQLITE)/sqlite3.c
 	@mkdir -p $(@D)
 	emcc -O2 -DSQLITE_CORE -I$(WASM_SQLITE) -c $< -o $@
 
-# The API finds the C functions by name, and past -O2 the linker shortens their names. Memory grows
-# to 2 GiB, since the API takes addresses as signed.
+# The API finds the C functions by name, and past -O2 the linker shortens their names. Memory stops
+# at 2 GiB, since the API takes addresses as signed. NODE_PATH lets Debian's emscripten find its
+# modules with a node that is not Debian's.
 $(WASM)/sqlite3.mjs: $(WASM)/sqlite3.o $(WASM)/sam.o
-	emcc -O1 $^ --no-entry -sMODULARIZE -sEXPORT_ES6 -sENVIRONMENT=web,worker -sWASM_BIGINT \
-	  -sDYNAMIC_EXECUTION=0 -sALLOW_MEMORY_GROWTH -sMAXIMUM_MEMORY=2GB -sALLOW_TABLE_GROWTH \
-	  -sTOTAL_STACK=5MB -sEXPORTED_FUNCTIONS=@$(WASM_SQLITE_API)/EXPORTED_FUNCTIONS.sqlite3-api \
-	  -o $@
+	NODE_PATH=/usr/share/nodejs emcc -O2 $^ --no-entry -sMODULARIZE -sEXPORT_ES6 -sWASM_BIGINT \
+	  -sENVIRONMENT=web,worker -sDYNAMIC_EXECUTION=0 -sALLOW_TABLE_GROWTH \
+	  -sALLOW_MEMORY_GROWTH -sMAXIMUM_MEMORY=2GB -sTOTAL_STACK=5MB \
+	  -sEXPORTED_FUNCTIONS=@$(WASM_SQLITE_API)/EXPORTED_FUNCTIONS.sqlite3-api -o $@
 
 $(WASM)/sqlite3-api.mjs: ext/packages/wasm/api.sh $(WASM_SQLITE)/sqlite3.c
 	@mkdir -p $(@D)
@@ -67,6 +68,8 @@ $(WASM_TARBALL): $(WASM)/sqlite3.mjs $(WASM)/sqlite3-api.mjs $(NODE_TOOLS)/insta
 	  "emscripten's runtime" $(EMSCRIPTEN_NOTICE) 'the C library musl' $(MUSL_NOTICE) \
 	  'index.d.ts, unchanged from @sqlite.org/sqlite-wasm' $(APACHE_LICENCE) \
 	  >$(WASM_PACKAGE)/NOTICES.txt
+	@cd $(WASM_PACKAGE) && node -e 'import("./node.mjs").then((sam) => sam.default())' || \
+	  { echo "The package does not start. It is known to work with emscripten 3.1.6."; exit 1; }
 	cd $(WASM_PACKAGE) && npm pack --loglevel=error --pack-destination .. >/dev/null
 
 include ext/packages/playground/playground.mk

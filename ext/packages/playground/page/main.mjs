@@ -2,7 +2,7 @@
 import { counted, duration, find, make, messageOf } from "./dom.mjs";
 import { Engine } from "./engine.mjs";
 import { refresh, searchWith, startSearchPanel } from "./search_panel.mjs";
-import { run, runWith, showSql, startSqlPanel } from "./sql_panel.mjs";
+import { runWith, showSql, startSqlPanel } from "./sql_panel.mjs";
 
 /** @import { Index, Opened, Reading } from "../protocol.js" */
 /** @typedef {{ files: File[], reading: Reading, isSample?: boolean }} Source */
@@ -13,7 +13,7 @@ SELECT lower(substring) AS word, count(*)
 FROM sam_spans(sam_table('idx'),
                sam_regexp('\\pL{7,}'))
 GROUP BY 1 ORDER BY 2 DESC LIMIT 7;`;
-const FILE_SQL = "SELECT name, sql FROM sqlite_schema WHERE type = 'table';";
+const FILE_SQL = "SELECT name, sql FROM sqlite_schema\nWHERE type = 'table';";
 
 const chooser = find("chooser", HTMLInputElement);
 const table = find("table", HTMLSelectElement);
@@ -56,7 +56,10 @@ function showControl(control, shown) {
 
 function showSource() {
     if (!current) return;
-    const { source, opened: { reading, tables, index, notes } } = current;
+    const {
+        source,
+        opened: { reading, tables, index, notes },
+    } = current;
     find("file-name", HTMLElement).textContent = source.files[0].name;
     find("file-summary", HTMLElement).textContent = describe(index);
     find("notes", HTMLElement).replaceChildren(...notes.map((note) => make("li", {}, [note])));
@@ -76,7 +79,7 @@ function showSource() {
 /** @param {Source} source */
 async function open(source) {
     opening?.close();
-    const engine = opening = new Engine(showActivity);
+    const engine = (opening = new Engine(showActivity));
     error.textContent = "";
     try {
         const opened = await engine.ask("open", source);
@@ -86,7 +89,7 @@ async function open(source) {
         const typed = find("query", HTMLInputElement).value; // perhaps while the page was loading
         const firstSearch = source.isSample ? typed || SAMPLE_SEARCH : "";
         searchWith(opened.index && engine, isNew ? firstSearch : typed);
-        if (runWith(engine, source.isSample ? SAMPLE_SQL : FILE_SQL) && source.isSample) run();
+        runWith(engine, source.isSample ? SAMPLE_SQL : FILE_SQL);
     } catch (thrown) {
         if (opening !== engine) return;
         engine.close();
@@ -100,7 +103,7 @@ async function open(source) {
 /** @param {FileList | null | undefined} list */
 function openFiles(list) {
     // A database comes before its -wal file.
-    const files = [...list ?? []].sort((a, b) => a.name.length - b.name.length);
+    const files = [...(list ?? [])].sort((a, b) => a.name.length - b.name.length);
     if (files.length > 0) open({ files, reading: {} });
 }
 
@@ -137,7 +140,8 @@ async function stop() {
 }
 
 function acceptDrops() {
-    const hasFiles = (/** @type {DragEvent} */ event) => event.dataTransfer?.types.includes("Files");
+    const hasFiles = (/** @type {DragEvent} */ event) =>
+        event.dataTransfer?.types.includes("Files");
     addEventListener("dragover", (event) => {
         if (!hasFiles(event)) return;
         event.preventDefault();

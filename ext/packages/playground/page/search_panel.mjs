@@ -28,7 +28,11 @@ let newest = 0;
 function renderRow({ id, fields }) {
     const terms = fields.flatMap(({ column, pieces }) => [
         make("dt", { title: column }, [column]),
-        make("dd", { dir: "auto" }, pieces.map((text, i) => i % 2 ? make("mark", {}, [text]) : text)),
+        make(
+            "dd",
+            { dir: "auto" },
+            pieces.map((text, i) => (i % 2 ? make("mark", {}, [text]) : text)),
+        ),
     ]);
     return make("li", {}, [make("span", { class: "id" }, [id]), make("dl", {}, terms)]);
 }
@@ -37,8 +41,10 @@ function renderRow({ id, fields }) {
 function summarize({ total, rows, bestMilliseconds, countMilliseconds }) {
     if (total === 0) return `No rows, in ${duration(bestMilliseconds)}`;
     if (total === rows.length) return `${counted(total, "row")} in ${duration(bestMilliseconds)}`;
-    return `${counted(total, "row")}, counted in ${duration(countMilliseconds)}. ` +
-        `The first ${rows.length} in ${duration(bestMilliseconds)}`;
+    return (
+        `${counted(total, "row")}, counted in ${duration(countMilliseconds)}. ` +
+        `The first ${rows.length} in ${duration(bestMilliseconds)}`
+    );
 }
 
 /** Searches for what is in the box. Only the answer to the newest search is shown. */

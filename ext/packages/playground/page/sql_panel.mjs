@@ -19,12 +19,24 @@ let suggested = "";
 
 /** @param {Result} result */
 function renderTable({ columns, rows, more }) {
-    const head = make("tr", {}, columns.map((name) => make("th", { scope: "col" }, [name])));
-    const body = rows.map((row) => make("tr", {}, row.map(({ type, text }) =>
-        make("td", { class: type, dir: "auto" }, [text]))));
+    const head = make(
+        "tr",
+        {},
+        columns.map((name) => make("th", { scope: "col" }, [name])),
+    );
+    const body = rows.map((row) =>
+        make(
+            "tr",
+            {},
+            row.map(({ type, text }) => make("td", { class: type, dir: "auto" }, [text])),
+        ),
+    );
     const caption = more ? `The first ${rows.length} rows` : counted(rows.length, "row");
-    return make("table", {},
-        [make("caption", {}, [caption]), make("thead", {}, [head]), make("tbody", {}, body)]);
+    return make("table", {}, [
+        make("caption", {}, [caption]),
+        make("thead", {}, [head]),
+        make("tbody", {}, body),
+    ]);
 }
 
 /** @param {Ran} [ran] */
@@ -33,33 +45,33 @@ function show(ran) {
     error.textContent = ran?.error ?? "";
     summary.textContent = ran?.results.length
         ? `${counted(ran.results.length, "statement")} in ${duration(ran.milliseconds)}` +
-            (tables.length > MOST_TABLES ? `. The last ${MOST_TABLES} results are shown` : "")
+          (tables.length > MOST_TABLES ? `. The last ${MOST_TABLES} results are shown` : "")
         : "";
     results.replaceChildren(...tables.slice(-MOST_TABLES).map(renderTable));
     results.ariaBusy = "false";
 }
 
 /** Runs what is in the editor. Only the newest answer is shown. */
-export async function run() {
+async function run() {
     const mine = ++newest;
     results.ariaBusy = "true";
-    const ran = await engine?.ask("run", { sql: editor.value })
+    const ran = await engine
+        ?.ask("run", { sql: editor.value })
         .catch((thrown) => ({ results: [], error: messageOf(thrown), milliseconds: 0 }));
     if (mine === newest) show(ran);
 }
 
 /**
  * @param {Engine} opened
- * @param {string} suggestion goes in the editor, unless the user has written there
- * @returns {boolean} whether it did
+ * @param {string} suggestion is put in the editor and run, unless the user has written there
  */
 export function runWith(opened, suggestion) {
-    const untouched = editor.value === suggested || editor.value === "";
     engine = opened;
     newest++;
     show();
-    if (untouched) editor.value = suggested = suggestion;
-    return untouched;
+    if (editor.value !== suggested && editor.value !== "") return;
+    editor.value = suggested = suggestion;
+    run();
 }
 
 /** @param {string} sql */

@@ -47,8 +47,12 @@ const calls = {
         const { db: connection, ...opened } = await openFiles(sqlite3, request, report);
         db = connection;
         db.exec("SELECT sam_config('progress', 1)");
-        sqlite3.capi.sqlite3_progress_handler(db, INSTRUCTIONS_BETWEEN_CHECKS,
-            () => stop ? Atomics.load(stop, 0) : 0, 0);
+        sqlite3.capi.sqlite3_progress_handler(
+            db,
+            INSTRUCTIONS_BETWEEN_CHECKS,
+            () => (stop ? Atomics.load(stop, 0) : 0),
+            0,
+        );
         if (opened.tables.length === 0) return opened;
         const { index, notes } = await calls.index({ table: opened.tables[0] });
         return { ...opened, index, notes: [...opened.notes, ...notes] };

@@ -30,5 +30,6 @@ export function claim(name, taken) {
 export function columnNames(wanted, index) {
     const taken = new Set(["rowid", "_rowid_", "oid", "rank", "hits", index.toLowerCase()]);
     return wanted.map((name, i) =>
-        claim(name.replace(/[\s\p{Cc}]+/gu, " ").trim() || `column${i + 1}`, taken));
+        claim(name.replace(/[\s\p{Cc}]+/gu, " ").trim() || `column${i + 1}`, taken),
+    );
 }

@@ -33,8 +33,10 @@ async function openDatabase(sqlite3, bytes, name, log) {
     if (log?.size) {
         sqlite3.capi.sqlite3_js_posix_create_file("/user.db-wal", await bytesOf(log));
     } else if (!log && bytes[WAL_FLAG_OFFSET] === WAL_FLAG) {
-        notes.push(`If there is a file ${name}-wal, it has this database's latest changes. ` +
-            "Open both files together to see them.");
+        notes.push(
+            `If there is a file ${name}-wal, it has this database's latest changes. ` +
+                "Open both files together to see them.",
+        );
     }
     const db = new sqlite3.oo1.DB("/user.db", "w");
     db.exec("PRAGMA locking_mode = EXCLUSIVE"); // WAL works only so, without shared memory

@@ -39,8 +39,9 @@ export function search(sqlite3, db, index, { text, mode }) {
     // The marks are new for each search, so no stored text can pass for one.
     const mark = `<${crypto.getRandomValues(new Uint32Array(4)).join("-")}>`;
     const columns = columnsOf(db, index);
-    const snippets = columns.map((_, i) =>
-        `, snippet(${table}, ${i}, '${mark}', '${mark}', '…', ${SNIPPET_CHARACTERS})`);
+    const snippets = columns.map(
+        (_, i) => `, snippet(${table}, ${i}, '${mark}', '${mark}', '…', ${SNIPPET_CHARACTERS})`,
+    );
     const best = timed(`SELECT rowid${snippets.join("")} ${from} ${order}`);
     const count = timed(`SELECT count(*) ${from}`);
 

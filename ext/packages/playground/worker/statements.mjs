@@ -61,13 +61,15 @@ export function* runStatements(sqlite3, db, sql, most) {
 
     /** @param {number} statement */
     function finish(statement) {
-        const columns = Array.from({ length: capi.sqlite3_column_count(statement) },
-            (_, i) => capi.sqlite3_column_name(statement, i));
+        const columns = Array.from({ length: capi.sqlite3_column_count(statement) }, (_, i) =>
+            capi.sqlite3_column_name(statement, i),
+        );
         const rows = [];
         let more = false;
         while (!more && capi.sqlite3_step(statement) === capi.SQLITE_ROW) {
             more = rows.length === most.rows;
-            if (!more) rows.push(columns.map((_, i) => readCell(sqlite3, statement, i, most.bytes)));
+            if (!more)
+                rows.push(columns.map((_, i) => readCell(sqlite3, statement, i, most.bytes)));
         }
         check(capi.sqlite3_finalize(statement));
         return { columns, rows, more };

@@ -19,11 +19,16 @@ export function storeRows(db, { columns, rows }, report) {
     }
     const names = columnNames(columns, "idx").map(identifier);
     db.exec(`CREATE TABLE docs(${names})`);
-    const insert = db.prepare(`INSERT INTO docs(rowid, ${names}) VALUES(?, ${names.map(() => "?")})`);
-    db.transaction(() => rows.forEach(({ id, values }, done) => {
-        if (done % 20_000 === 0) report({ action: "Reading", percent: 100 * done / rows.length });
-        insert.bind([id, ...names.map((_, i) => values[i] ?? null)]).stepReset();
-    }));
+    const insert = db.prepare(
+        `INSERT INTO docs(rowid, ${names}) VALUES(?, ${names.map(() => "?")})`,
+    );
+    db.transaction(() =>
+        rows.forEach(({ id, values }, done) => {
+            if (done % 20_000 === 0)
+                report({ action: "Reading", percent: (100 * done) / rows.length });
+            insert.bind([id, ...names.map((_, i) => values[i] ?? null)]).stepReset();
+        }),
+    );
     insert.finalize();
 }
 
@@ -33,8 +38,12 @@ export function storeRows(db, { columns, rows }, report) {
  * @param {boolean} hidden
  */
 export function columnsOf(db, table, hidden = false) {
-    return db.selectValues("SELECT name FROM pragma_table_xinfo(?, 'main') WHERE (hidden = 1) = ?",
-        [table, Number(hidden)]).map(String);
+    return db
+        .selectValues("SELECT name FROM pragma_table_xinfo(?, 'main') WHERE (hidden = 1) = ?", [
+            table,
+            Number(hidden),
+        ])
+        .map(String);
 }
 
 /**
@@ -53,8 +62,9 @@ function isSamTable(db, table) {
  */
 function surveyText(db, table) {
     const all = columnsOf(db, table);
-    const totals = all.map(identifier).map((column) =>
-        `total(iif(typeof(${column}) = 'text', octet_length(${column}), 0))`);
+    const totals = all
+        .map(identifier)
+        .map((column) => `total(iif(typeof(${column}) = 'text', octet_length(${column}), 0))`);
     const sizes = (db.selectArray(`SELECT ${totals} FROM ${identifier(table)}`) ?? []).map(Number);
     return { columns: all.filter((_, i) => sizes[i] > 0), bytes: sizes.reduce((a, b) => a + b) };
 }
@@ -65,8 +75,12 @@ function surveyText(db, table) {
  * @param {string[]} notes
  */
 export function searchableTables(db, notes) {
-    const tables = db.selectValues(`SELECT name FROM pragma_table_list WHERE schema = 'main'
-        AND type IN ('table', 'virtual') AND name NOT GLOB 'sqlite_*' ORDER BY name`).map(String);
+    const tables = db
+        .selectValues(
+            `SELECT name FROM pragma_table_list WHERE schema = 'main'
+        AND type IN ('table', 'virtual') AND name NOT GLOB 'sqlite_*' ORDER BY name`,
+        )
+        .map(String);
     const sized = tables.map((table) => {
         try {
             const bytes = isSamTable(db, table) ? Number.MAX_VALUE : surveyText(db, table).bytes;
@@ -76,7 +90,9 @@ export function searchableTables(db, notes) {
             return { table, bytes: 0 };
         }
     });
-    return sized.filter(({ bytes }) => bytes > 0).sort((a, b) => b.bytes - a.bytes)
+    return sized
+        .filter(({ bytes }) => bytes > 0)
+        .sort((a, b) => b.bytes - a.bytes)
         .map(({ table }) => table);
 }
 
@@ -116,16 +132,18 @@ export function indexTable(sqlite3, db, table, notes) {
     try {
         db.exec(creation(table, columns));
     } catch (error) {
-        const refused = error instanceof sqlite3.SQLite3Error &&
-            error.resultCode === sqlite3.capi.SQLITE_ERROR;
+        const refused =
+            error instanceof sqlite3.SQLite3Error && error.resultCode === sqlite3.capi.SQLITE_ERROR;
         if (!refused) throw error;
         const copy = claim(`${name}_text`, taken);
         const names = columnNames(columns, name);
         db.exec(`CREATE TABLE ${copy}(${names.map(identifier)});
             INSERT INTO ${copy} SELECT ${columns.map(identifier)} FROM ${identifier(table)};
             ${creation(copy, names)}`);
-        notes.push(`The search is of ${copy}, a copy of the text of ${table} with its rows ` +
-            `numbered anew. The table itself cannot be indexed (${explain(error)}).`);
+        notes.push(
+            `The search is of ${copy}, a copy of the text of ${table} with its rows ` +
+                `numbered anew. The table itself cannot be indexed (${explain(error)}).`,
+        );
     }
     return { table, name, rows, milliseconds: performance.now() - start };
 }

@@ -19,8 +19,9 @@ function markedEncoding(bytes) {
     if (start.startsWith("fe ff")) return "utf-16be";
     if (start.startsWith("ef bb bf")) return "utf-8";
     const sample = bytes.subarray(0, 4096);
-    const [even, odd] = [0, 1].map((side) =>
-        sample.filter((byte, i) => byte === 0 && i % 2 === side).length);
+    const [even, odd] = [0, 1].map(
+        (side) => sample.filter((byte, i) => byte === 0 && i % 2 === side).length,
+    );
     if (Math.max(even, odd) > Math.max(2, sample.length / 50, 10 * Math.min(even, odd))) {
         return odd > even ? "utf-16le" : "utf-16be";
     }
@@ -41,8 +42,10 @@ function unmarkedEncoding(bytes, notes) {
         balance += character === "\uFFFD" ? -1 : 1;
     }
     if (balance >= 0) return "utf-8";
-    notes.push("The file is not UTF-8, so it was read as Western European. " +
-        "If letters look wrong, choose another encoding.");
+    notes.push(
+        "The file is not UTF-8, so it was read as Western European. " +
+            "If letters look wrong, choose another encoding.",
+    );
     return "windows-1252";
 }
 
@@ -57,13 +60,17 @@ function decode(bytes, encoding, notes) {
     // eslint-disable-next-line no-control-regex
     const controls = sample.match(/[\x01-\x08\x0E-\x19]/g)?.length ?? 0;
     if (controls > 2 + sample.length / 100 || /^(%PDF-|PK.?\p{Cc}{2})/u.test(sample)) {
-        throw new Error("It is not text, CSV or a SQLite database. " +
-            "Save a spreadsheet as CSV, and a document as plain text.");
+        throw new Error(
+            "It is not text, CSV or a SQLite database. " +
+                "Save a spreadsheet as CSV, and a document as plain text.",
+        );
     }
     const damaged = text.indexOf("\uFFFD");
     if (damaged >= 0) {
-        notes.push(`Line ${lineAt(text, damaged)} is the first with a character that could not ` +
-            "be read, shown as \uFFFD.");
+        notes.push(
+            `Line ${lineAt(text, damaged)} is the first with a character that could not ` +
+                "be read, shown as \uFFFD.",
+        );
     }
     return text;
 }
@@ -106,8 +113,10 @@ function parseRecords(text, delimiter, notes) {
     const { data, errors } = Papa.parse(text, { delimiter, newline: "\n" });
     if (errors.length === 0) return data;
     // A quote left open would swallow the records that follow it.
-    notes.push(`Line ${lineAt(text, errors[0].index ?? 0)} has a quote that does not close its ` +
-        "field, so all quotes were read as ordinary characters.");
+    notes.push(
+        `Line ${lineAt(text, errors[0].index ?? 0)} has a quote that does not close its ` +
+            "field, so all quotes were read as ordinary characters.",
+    );
     return text.split("\n").map((line) => line.split(delimiter));
 }
 
@@ -152,7 +161,9 @@ export function readTextFile(name, bytes, asked) {
     const encoding = asked.encoding ?? markedEncoding(bytes) ?? unmarkedEncoding(bytes, notes);
     const text = decode(bytes, encoding, notes);
     const declared = /^"?sep=([,;\t|])"?\n/i.exec(text); // as Excel reads it
-    const separator = asked.separator ?? declared?.[1] ??
+    const separator =
+        asked.separator ??
+        declared?.[1] ??
         (/\.(csv|tsv|tab)$/i.test(name) ? guessSeparator(text) : "lines");
     const reading = { encoding, separator, header: asked.header ?? true };
     if (separator === "lines") {
