@@ -40,14 +40,13 @@ static bool keeps_integers(const char *type) {
 
 /* A default as an expression. One that is a single name, bare or quoted, stands for that text. */
 static sam_status copy_default(sqlite3_stmt *row, int column, char **out) {
-    static const char *const keywords[] = {"TRUE",         "FALSE",        "NULL",
-                                           "CURRENT_TIME", "CURRENT_DATE", "CURRENT_TIMESTAMP"};
+    static const char *const keywords[] = {
+        "TRUE", "FALSE", "NULL", "CURRENT_TIME", "CURRENT_DATE", "CURRENT_TIMESTAMP", NULL};
     const char *sql;
     SAM_TRY(sam_column_string(row, column, &sql));
     sam_token first = sam_next_token(sql);
-    bool is_text = !*first.end && (*first.start < '0' || *first.start > '9');
-    for (size_t i = 0; i < SAM_COUNT_OF(keywords); i++)
-        is_text &= !sam_token_is(first, keywords[i]);
+    bool is_text = !*first.end && (*first.start < '0' || *first.start > '9') &&
+                   !sam_token_is_one_of(first, keywords);
     if (!is_text)
         return copy_column(row, column, out);
     char *text = sam_token_name(first);
@@ -139,9 +138,10 @@ typedef struct {
 } key_reader;
 
 static sam_status read_key(void *context, sqlite3_stmt *row) {
+    enum { NAME = 2 };
     key_reader *self = context;
     const char *name;
-    SAM_TRY(sam_column_string(row, 2, &name));
+    SAM_TRY(sam_column_string(row, NAME, &name));
     self->keys++;
     self->matching += sqlite3_stricmp(name, self->column) == 0;
     return SAM_OK;

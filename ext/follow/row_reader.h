@@ -31,7 +31,7 @@ static inline sqlite3_value *sam_row_reader_value(const sam_row_reader *reader, 
     return sqlite3_column_value(reader->statement, column + 1);
 }
 
-/* A column's text. `present` is false for NULL, and for a column that the table does not have. */
+/* A column's text. `present` is false for NULL. */
 sam_status sam_row_reader_text(const sam_row_reader *reader, int column, sam_text *text,
                                bool *present);
 

@@ -21,7 +21,7 @@ sam_status sam_shadows_create(sam_table *table);
 /* Empties the index, the log and the configuration. */
 sam_status sam_shadows_empty(sam_table *table);
 
-/* Makes the triggers anew. */
+/* Makes the triggers anew; with `first_wording`, as an index in format 1 has them. */
 sam_status sam_schema_follow(sam_table *table, bool first_wording);
 
 /* New triggers are made only if the index is `sound`: they would hide that

@@ -50,12 +50,9 @@ static void append_new_value(const writer *self, const sam_content_column *colum
 }
 
 static bool compares(sam_token token) {
-    static const char *const operators[] = {"=",       "<",    ">",      "IS",  "IN",
-                                            "BETWEEN", "CASE", "nullif", "min", "max"};
-    for (size_t i = 0; i < SAM_COUNT_OF(operators); i++)
-        if (sam_token_is(token, operators[i]))
-            return true;
-    return false;
+    static const char *const operators[] = {"=",    "<",      ">",   "IS",  "IN", "BETWEEN",
+                                            "CASE", "nullif", "min", "max", NULL};
+    return sam_token_is_one_of(token, operators);
 }
 
 /* Marks the columns that an expression names as involved, and in `named` if that is not NULL. */

@@ -225,6 +225,17 @@ class Alembic(SqlalchemyTest):
         command.upgrade(self.config, "head")
         self.compare("notes", "body", "title")
 
+    def test_a_table_set_aside_by_hand(self):
+        self.add(texts(10, seed=4))
+        self.ask("SELECT sam_sync()")
+        self.revise("aside", "add_search", (
+            "op.rename_table('notes', 'old');"
+            "op.execute('CREATE TABLE notes(id INTEGER PRIMARY KEY, title, text)');"
+            "op.execute('INSERT INTO notes SELECT * FROM old'); op.drop_table('old')"
+        ))
+        command.upgrade(self.config, "head")
+        self.compare("notes", "title", "text")
+
     def test_a_dropped_column_is_not_renamed(self):
         self.add(texts(10, seed=4))
         self.revise("drop", "add_search", batch(

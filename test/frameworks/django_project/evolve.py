@@ -66,6 +66,18 @@ class Evolve(unittest.TestCase):
             self.go(step, rows=0)
         self.go(5)
 
+    def test_an_index_made_by_hand(self):
+        """The table is empty, so no text can show sam which column is which."""
+        self.go(1, rows=0)
+        db = connection.connection
+        db.execute("CREATE VIRTUAL TABLE by_hand USING sam(body, content=notes_note)")
+        self.addCleanup(db.execute, "DROP TABLE by_hand")
+        for step in [REMOVAL - 1, 1]:
+            self.go(step, rows=0)
+        self.go(REMOVAL - 1)
+        self.assertEqual(db.execute("SELECT rowid, body FROM by_hand('a')").fetchall(),
+                         db.execute("SELECT id, text FROM memos WHERE text LIKE '%a%'").fetchall())
+
 
 os.environ["DJANGO_SETTINGS_MODULE"] = "settings"
 django.setup()

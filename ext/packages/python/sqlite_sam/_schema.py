@@ -16,7 +16,8 @@ _INDEX = re.compile(
     rf"""CREATE VIRTUAL TABLE {_NAME}{_GAP}USING{_GAP}["'`\[]?sam["'`\]]?{_GAP}\(""", re.I | re.S
 )
 _CONTENT = re.compile(rf"[(,]{_GAP}content{_GAP}={_GAP}({_NAME})", re.I | re.S)
-_DROP_COLUMN = re.compile(rf"\s*ALTER\s+TABLE\s+({_NAME})\s+DROP\b", re.I)
+_RENAME = re.compile(rf"\s*ALTER\s+TABLE\s+(?P<table>{_NAME})\s+RENAME\b", re.I)
+_DROP = re.compile(rf"\s*(?:ALTER|DROP)\s+TABLE\s+(?P<table>{_NAME})(?:\s+DROP\b|[\s;]*$)", re.I)
 
 
 def quote(name: str) -> str:
@@ -83,13 +84,36 @@ def tables_and_pins(db: Any) -> set[str]:
     return names
 
 
-def followers(db: Any, table: str) -> list[str]:
-    """The indexes that have their triggers on a table."""
-    triggers = {name for name, in run(
-        db, "SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE",
-        table,
-    )}
-    return [index for index in indexes(db) if index + "_sam_inserted" in triggers]
+def has_table(db: Any, name: str) -> bool:
+    sql = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE"
+    return bool(run(db, sql, name))
+
+
+def followers(db: Any, table: str) -> dict[str, bool]:
+    """The indexes of a table, and whether each has its triggers there. As in sam itself, the name
+    that was recorded at the last sync counts for more than where the triggers are."""
+    triggers = dict(run(db, "SELECT name, tbl_name FROM sqlite_master WHERE type = 'trigger'"))
+    found = {}
+    for index in indexes(db):
+        watched = triggers.get(index + "_sam_inserted", "")
+        recorded = recorded_names(db, index)
+        content = recorded[0] if recorded and has_table(db, recorded[0]) else watched
+        if content.lower() == table.lower():
+            found[index] = watched.lower() == table.lower()
+    return found
+
+
+def recorded_names(db: Any, index: str) -> list[str]:
+    """Of the content table, its id and its columns (docs/format.md). There may be none."""
+    if not has_table(db, index + "_config"):
+        return []
+    rows = run(db, f"SELECT value FROM {quote(index + '_config')} WHERE key = 'content'")
+    return [unquote(name) for spelled, in rows for name in re.findall(_NAME, spelled)]
+
+
+def record_names(db: Any, index: str, names: Sequence[str]) -> None:
+    spelled = " ".join(map(quote, names))
+    run(db, f"UPDATE {quote(index + '_config')} SET value = ? WHERE key = 'content'", spelled)
 
 
 def sync_for_now(db: Any, index: str) -> None:
@@ -103,8 +127,14 @@ def sync_for_now(db: Any, index: str) -> None:
 
 
 def prepare_for(db: Any, statement: str) -> None:
-    """SQLite drops no column that a trigger names, and sam's name those of a unique index until
-    the first sync after it has gone."""
-    dropping = _DROP_COLUMN.match(statement)
-    for index in followers(db, unquote(dropping[1])) if dropping else []:
-        sync_for_now(db, index)
+    """Syncs the indexes that a statement of a migration would otherwise lose, or be stopped by.
+
+    Only triggers see a rename. So they must be there before one, and be read before their table is
+    dropped. And until a sync they name the columns of a dropped unique index, which SQLite then
+    refuses to drop.
+    """
+    change = _RENAME.match(statement) or _DROP.match(statement)
+    if change:
+        for index, has_triggers in followers(db, unquote(change["table"])).items():
+            if has_triggers == (change.re is _DROP):
+                sync_for_now(db, index)

@@ -3,14 +3,12 @@
 # mypy: disable-error-code=import
 
 import contextlib
-import re
 import warnings
 from typing import Any, Callable, Iterator, Optional
 
 import sqlalchemy
 
 from . import _schema
-from ._schema import quote
 from .sqlalchemy import _load
 
 __all__ = ["migrating"]
@@ -46,7 +44,7 @@ class _Watcher:
 
     def __init__(self, db: Any) -> None:
         self.db = db
-        self.disturbed: list[str] = []  # the indexes of the table that is being made again
+        self.renamed: dict[str, list[str]] = {}  # by index, from the copy until the drop
 
     def include_name(self, name: Optional[str], kind: str, parents: Any) -> bool:
         if kind not in ("table", "index") or parents.get("schema_name") not in (None, "main"):
@@ -55,31 +53,23 @@ class _Watcher:
 
     def before_cursor_execute(self, connection: Any, cursor: Any, sql: str, *rest: Any) -> None:
         _schema.prepare_for(self.db, sql)
+        while self.renamed:
+            _schema.record_names(self.db, *self.renamed.popitem())
 
     def after_execute(self, connection: Any, statement: Any, *rest: Any) -> None:
-        if isinstance(statement, sqlalchemy.sql.Insert):
-            if statement.table.name.startswith(_BATCH_PREFIX) and statement.select is not None:
-                self._copied(statement)
-        elif str(getattr(statement, "table_name", "")).startswith(_BATCH_PREFIX):
-            while self.disturbed:
-                _schema.sync_for_now(self.db, self.disturbed.pop())
+        if (
+            isinstance(statement, sqlalchemy.sql.Insert)
+            and statement.select is not None
+            and statement.table.name.startswith(_BATCH_PREFIX)
+        ):
+            for table in statement.select.get_final_froms():
+                self._copied(table.name, statement.table)
 
-    def _copied(self, statement: Any) -> None:
+    def _copied(self, table: str, copy: Any) -> None:
         # Each column of the copy keeps its old name as its key.
-        new_names = {column.key.lower(): column.name for column in statement.table.columns}
-        sources = {table.name for table in statement.select.get_final_froms()}
-        self.disturbed = [index for name in sources for index in _schema.followers(self.db, name)]
-        for index in self.disturbed:
+        new_names = {column.key.lower(): column.name for column in copy.columns}
+        for index in _schema.followers(self.db, table):
             _schema.sync_for_now(self.db, index)
-            self._record(index, new_names)
-
-    def _record(self, index: str, new_names: dict[str, str]) -> None:
-        """Changes the names that the index looks for first (docs/format.md)."""
-        config = quote(index + "_config")
-        for spelled, in _schema.run(self.db, f"SELECT value FROM {config} WHERE key = 'content'"):
-            table, *columns = map(_schema.unquote, re.findall('"(?:[^"]|"")*"', spelled))
-            names = [table, *(new_names.get(column.lower(), column) for column in columns)]
-            _schema.run(
-                self.db, f"UPDATE {config} SET value = ? WHERE key = 'content'",
-                " ".join(map(quote, names)),
-            )
+            names = _schema.recorded_names(self.db, index)
+            names[1:] = [new_names.get(name.lower(), name) for name in names[1:]]
+            self.renamed[index] = names

@@ -23,7 +23,7 @@ from django.db.models.sql.datastructures import Join
 from django.utils.safestring import mark_safe
 
 from . import _schema, load
-from ._schema import quote
+from ._schema import has_table, quote
 
 __all__ = ["Highlight", "Rank", "SearchIndex", "Snippet", "search"]
 
@@ -73,18 +73,12 @@ class SearchIndex(models.Index):
     def _name_is_taken(self, schema_editor: Any) -> bool:
         schema_editor.connection.ensure_connection()
         db = schema_editor.connection.connection
-        return _has_table(db, self.name) and self.name not in _schema.indexes(db)
+        return has_table(db, self.name) and self.name not in _schema.indexes(db)
 
 
 def _nothing(schema_editor: Any) -> Any:
     """Django runs whatever an index gives it."""
     return Statement("SELECT 1" + schema_editor.connection.features.bare_select_suffix)
-
-
-def _has_table(db: Any, name: str) -> bool:
-    return bool(_schema.run(
-        db, "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE", name
-    ))
 
 
 def search(
@@ -320,7 +314,7 @@ def _indexes_of(apps: Any, connection: Any) -> Iterator[tuple[Any, SearchIndex]]
                 and fields.issuperset(index.fields)
                 and options.can_migrate(connection)
                 and router.allow_migrate_model(connection.alias, model)
-                and _has_table(connection.connection, strip_quotes(options.db_table))
+                and has_table(connection.connection, strip_quotes(options.db_table))
             ):
                 yield model, index
 
@@ -338,7 +332,7 @@ def _match_models(connection: Any, apps: Any) -> None:
                     _schema.run(db, f"DROP TABLE {quote(index.name)}")
                 _schema.run(db, definition)
     for name, stored in present.items():
-        if _SIGNATURE in stored and not _has_table(db, _schema.declared_content(stored) or name):
+        if _SIGNATURE in stored and not has_table(db, _schema.declared_content(stored) or name):
             _schema.run(db, f"DROP TABLE {quote(name)}")
 
 
