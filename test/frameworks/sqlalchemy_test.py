@@ -90,12 +90,24 @@ class Selects(SqlalchemyTest):
         self.assertRegex(plan[0], "SCAN note_search .*MATCH.* ORDER BY rank")
         self.assertEqual(len(plan), 2)
 
+    def test_in_a_join(self):
+        other = self.note.__table__.alias()
+        on = other.c.id == self.note.id - 1
+        for select in [sa.select(other.c.id, self.note).join_from(other, self.note, on),
+                       sa.select(other.c.id, self.note).join_from(self.note, other, on)]:
+            self.assertEqual(self.session.scalars(self.index.search(select, "zebra")).all(), [200])
+
     def test_async(self):
+        def migrate(connection):
+            with migrating(connection) as include_name:
+                self.assertFalse(include_name("note_search_log", "table", {}))
+
         async def count():
             engine = create_async_engine("sqlite+aiosqlite:///notes.db")
             load_on_connect(engine)
             async with engine.connect() as connection:
                 found = await connection.scalar(self.index.search(sa.select(self.note.id), "zebra"))
+                await connection.run_sync(migrate)
             await engine.dispose()
             return found
 
