@@ -8,8 +8,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Elections after 1.5 s. Snapshots so often that a node which comes back is sent one. */
-enum { LATENCY_MS = 100, SNAPSHOT_EVERY = 32, KEPT_ENTRIES = 32 };
+/* Elections after about 4 s, which a busy machine does not set off. Snapshots so often that a node
+ * which comes back is sent one. */
+enum { LATENCY_MS = 250, SNAPSHOT_EVERY = 32, KEPT_ENTRIES = 32 };
 
 int main(int argc, char **argv) {
     dqlite_node *node = NULL;

@@ -178,21 +178,24 @@ def notices(utf8proc: Path, pcre2: Path) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for folder in ("utf8proc", "pcre2", "sqlite-headers", "output"):
-        parser.add_argument(f"--{folder}", type=Path, required=True, metavar="FOLDER")
+    for option in ("--utf8proc", "--pcre2", "--sqlite-headers", "--output"):
+        parser.add_argument(option, type=Path, required=True, metavar="FOLDER")
     parser.add_argument("--pcre2-unused", type=str.split, required=True, metavar="NAMES")
     parser.add_argument("sources", type=Path, nargs="+")
     given = parser.parse_args()
-    try:
-        written = {
-            "NOTICES.txt": notices(given.utf8proc, given.pcre2),
-            # In quotes, so that a sqlite3.h in the same folder is found.
-            "sam.h": read(PUBLIC_HEADER).replace("<sqlite3.h>", '"sqlite3.h"'),
-            "sam.c": amalgamate(given.sources, given.utf8proc, given.pcre2, given.pcre2_unused,
-                                given.sqlite_headers),
-        }
-    except OSError as error:
-        sys.exit(f"{error.filename}: {error.strerror}")
+    for folder, name in ((given.utf8proc, "utf8proc.c"), (given.pcre2, "src/pcre2.h.generic"),
+                         (given.sqlite_headers, "sqlite3ext.h")):
+        if not (folder / name).exists():
+            sys.exit(f"There is no {name} in {folder}. See docs/embedding.md.")
+    if not any(given.pcre2.rglob("sljitLir.h")):
+        sys.exit(f"{given.pcre2} lacks sljit. Use a release of PCRE2, which includes it.")
+    written = {
+        "NOTICES.txt": notices(given.utf8proc, given.pcre2),
+        # In quotes, so that a sqlite3.h in the same folder is found.
+        "sam.h": read(PUBLIC_HEADER).replace("<sqlite3.h>", '"sqlite3.h"'),
+        "sam.c": amalgamate(given.sources, given.utf8proc, given.pcre2, given.pcre2_unused,
+                            given.sqlite_headers),
+    }
     given.output.mkdir(parents=True, exist_ok=True)
     for name, text in written.items():
         (given.output / name).write_text(text, "utf-8")
