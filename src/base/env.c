@@ -1,11 +1,6 @@
-#define _DEFAULT_SOURCE /* madvise */
 #include "base/env.h"
 
 #include <string.h>
-
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #include <cpuid.h>
@@ -35,28 +30,10 @@ unsigned sam_cpu_features(void) {
 }
 #endif
 
-/* Builds touch large arrays at random, and with small pages most of those touches miss the TLB. */
-static void prefer_huge_pages(void *block, size_t size) {
-#ifdef MADV_HUGEPAGE
-    const size_t page = 4096;
-    if (block && size >= (size_t)4 << 20) {
-        /* Whole pages around the block: a split mapping could no longer be grown in place. */
-        size_t lead = (uintptr_t)block % page;
-        (void)madvise((char *)block - lead, lead + size, MADV_HUGEPAGE); /* only a hint */
-    }
-#else
-    (void)block;
-    (void)size;
-#endif
-}
-
 static void *resize(sam_env *env, void *block, size_t count, size_t size) {
     if (count > SIZE_MAX / size)
         return NULL;
-    size_t total = count ? count * size : 1;
-    block = env->resize(block, total);
-    prefer_huge_pages(block, total);
-    return block;
+    return env->resize(block, count ? count * size : 1);
 }
 
 void *sam_allocate(sam_env *env, size_t count, size_t size) {
