@@ -1,12 +1,15 @@
 #define _DEFAULT_SOURCE /* nanosleep and _SC_NPROCESSORS_ONLN */
 #include "host/thread.h"
 
-/* A thread gets 128 KiB of stack under musl, which has no macro, and 512 KiB on Apple's systems. */
-#if defined(__APPLE__) || (defined(__linux__) && !defined(__GLIBC__))
+/* A thread gets 128 KiB of stack under musl, which has no macro, 512 KiB on Apple's systems and
+ * 1 MiB on Windows. PCRE2 can take over 1 MiB to compile an expression. */
+#if defined(__APPLE__) || defined(_WIN32) || (defined(__linux__) && !defined(__GLIBC__))
 enum { SMALL_STACKS = true };
 #else
 enum { SMALL_STACKS = false };
 #endif
+
+enum { LARGE_STACK_BYTES = 4 << 20 };
 
 #ifdef _WIN32
 #include <process.h>
@@ -19,7 +22,8 @@ static unsigned __stdcall enter(void *thread) {
 }
 
 static bool spawn(sam_thread *thread) {
-    thread->handle = (void *)_beginthreadex(NULL, 0, enter, thread, 0, NULL);
+    thread->handle = (void *)_beginthreadex(NULL, LARGE_STACK_BYTES, enter, thread,
+                                            STACK_SIZE_PARAM_IS_A_RESERVATION, NULL);
     return thread->handle != NULL;
 }
 
@@ -46,8 +50,6 @@ static void *enter(void *thread) {
     self->run(self->argument);
     return NULL;
 }
-
-enum { LARGE_STACK_BYTES = 2 << 20 };
 
 static bool spawn(sam_thread *thread) {
     pthread_attr_t attributes;
