@@ -31,14 +31,17 @@ proc connect_plain {name path args} {
         $name close
     }
     sqlite3 $name $path {*}$args
+    set ::connections($name) 1
     $name nullvalue NULL
     return $name
 }
 
-# The path of a database file that does not exist yet.
+# The path of a database file that does not exist yet. Windows cannot delete one that is open.
 proc fresh_file {{name test.db}} {
     set path [file join $::scratch $name]
-    file delete $path $path-journal $path-wal $path-shm
+    if {[catch {file delete $path $path-journal $path-wal $path-shm}]} {
+        set path [file join $::scratch in-place-[incr ::undeleted]-$name]
+    }
     return $path
 }
 
@@ -63,8 +66,10 @@ proc pick {choices} {
 
 proc finish {} {
     set counts [array get ::tcltest::numTests]
-    if {[llength [info commands db]]} {
-        db close
+    foreach name [array names ::connections] {
+        if {[llength [info commands $name]]} {
+            $name close
+        }
     }
     cd $::root
     file delete -force $::scratch

@@ -6,6 +6,7 @@ A stray byte is a lone surrogate, as the error handler "surrogateescape" reads i
 As a program it answers each line of its input with a line. Texts are in hex:
     fold CASE_SENSITIVE REMOVE_DIACRITICS TEXT      the folded text
     extents CASE_SENSITIVE REMOVE_DIACRITICS TEXT   a start and an end for each folded symbol
+    category CODE                                   the general category of a code point
     characters VERSION                              every character
     normalization_lines VERSION                     Unicode's test, five spellings to a line
 The last two leave out what is newer than that version of Unicode.
@@ -161,6 +162,8 @@ def normalization_lines(version: str) -> Iterator[str]:
 
 
 def answer(request: str, *arguments: str) -> Iterable[object]:
+    if request == "category":
+        return [unicodedata.category(chr(int(arguments[0])))]
     if request == "characters":
         return (to_hex(c) for c in sorted(characters_of(*arguments))
                 if unicodedata.category(c) not in ("Cn", "Co", "Cs"))

@@ -81,8 +81,7 @@ proc oracle::word_kind {S symbol} {
     if {[dict get $S type] eq "blob" && $code >= 0x80} {return joins}
     if {$code >= 0x110000} {return other}
     if {![info exists categories($code)]} {
-        set categories($code) [exec env -u LD_PRELOAD python3 -Sc \
-            "import unicodedata; print(unicodedata.category(chr($code))\[0\])"]
+        set categories($code) [string index [python category $code] 0]
     }
     foreach {first last} {0x1100 0x11FF 0x2E80 0x9FFF 0xAC00 0xD7FF} {
         if {$code >= $first && $code <= $last} {

@@ -61,11 +61,16 @@ proc oracle::encode {symbols type} {
 }
 
 # Puts a request to folding.py, which runs until the suite ends, and without any sanitizer.
+# Under Wine, test/platforms/with_folding.py serves it.
 proc oracle::python {args} {
     variable folding_program
     variable python_pipe
     if {![info exists python_pipe]} {
-        set python_pipe [open [list |env -u LD_PRELOAD python3 $folding_program 2>@stderr] r+]
+        if {[info exists ::env(SAM_FOLDING_PORT)]} {
+            set python_pipe [socket 127.0.0.1 $::env(SAM_FOLDING_PORT)]
+        } else {
+            set python_pipe [open [list |env -u LD_PRELOAD python3 $folding_program 2>@stderr] r+]
+        }
     }
     puts $python_pipe [join $args]
     flush $python_pipe

@@ -75,7 +75,8 @@ proc check_repaired {name cause args} {
 
 # Runs lines in the sqlite3 shell, which keeps the SQLite library that it was built with.
 proc shell_plain {path args} {
-    exec env -u LD_LIBRARY_PATH sqlite3 -batch -bail -init /dev/null $path << [join $args \n]\n 2>@1
+    set unset [expr {[info exists ::env(LD_LIBRARY_PATH)] ? "env -u LD_LIBRARY_PATH" : ""}]
+    exec {*}$unset sqlite3 -batch -bail -init /dev/null $path << [join $args \n]\n 2>@1
 }
 
 proc shell {path args} {
