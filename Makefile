@@ -9,7 +9,9 @@
 #   make amalgamation  one C file to compile into a program, in build/amalgamation/
 #   make wasm       an npm package for browsers, in build/wasm/; `make playground` serves a demo
 #   make install    also uninstall; both take PREFIX and DESTDIR
-#   make dist       a source archive, a Python wheel and an npm package, in build/dist/
+#   make dist       a source archive, and Python and npm packages for each platform, in build/dist/
+#                   (make setup-dist installs what that needs)
+#   make dist-native  the same for this machine alone, which is quicker and fetches nothing
 #
 # .ci/checks.mk has the targets for maintainers: lint, format, sanitize, fuzz and more.
 
@@ -114,8 +116,8 @@ $(ARCHIVE): $(CORE_OBJECTS) $(STATIC_OBJECTS)
 	$(call tool,ar) rcs $@ $(BUILD)/static/sam.o
 
 include .ci/tools.mk
-include ext/packages/packages.mk test/tests.mk
 include ext/packages/amalgamation/amalgamation.mk
+include ext/packages/cross.mk ext/packages/packages.mk test/tests.mk
 include ext/packages/wasm/wasm.mk
 -include .ci/checks.mk
 -include $(CORE_OBJECTS:.o=.d) $(EXT_OBJECTS:.o=.d) $(STATIC_OBJECTS:.o=.d)

@@ -12,12 +12,17 @@ STRIP ?= $(call tool,strip)
 hide_internals = $(OBJCOPY) --wildcard \
   $(foreach prefix,sam utf8proc pcre2 _pcre2,--localize-symbol='$(prefix)_*') $(1)
 
-ifneq ($(findstring darwin,$(TARGET)),)
+# Linker options that hide the names of ready-made static libraries. What is compiled here is
+# hidden already, and zig's linker knows no such options.
+if_bundled = $(if $(strip $(BUNDLED_LIBS)),$(addprefix -Xlinker ,$(1)))
+
+ifneq ($(findstring darwin,$(TARGET))$(findstring macos,$(TARGET)),)
   # Homebrew's SQLite, since Apple's is built without extension loading.
-  BREW ?= $(shell brew --prefix)
+  BREW ?= $(shell brew --prefix 2>/dev/null)
   SUFFIX = dylib
-  PLATFORM_CFLAGS = -fPIC $(foreach name,sqlite utf8proc pcre2,-I$(BREW)/opt/$(name)/include)
-  SHARED_FLAGS = -dynamiclib -Wl,-exported_symbol,_sqlite3_sam_init
+  PLATFORM_CFLAGS = -fPIC $(if $(BREW),$(patsubst %,-I$(BREW)/opt/%/include,sqlite utf8proc pcre2))
+  SHARED_FLAGS = -dynamiclib -Wl,-install_name,@rpath/sam.dylib \
+    $(call if_bundled,-exported_symbol _sqlite3_sam_init)
   PARTIAL_FLAGS = -Wl,-exported_symbol,_sqlite3_sam_init
   hide_internals =
   UTF8PROC_LIBS ?= $(BREW)/opt/utf8proc/lib/libutf8proc.a
@@ -36,7 +41,7 @@ else
   PLATFORM_CFLAGS = -fPIC
   THREADS = -pthread
   # nodelete keeps the library mapped, so that a program's later connections load it for free.
-  SHARED_FLAGS = -shared -Wl,--exclude-libs,ALL -Wl,-z,nodelete
+  SHARED_FLAGS = -shared $(call if_bundled,--exclude-libs ALL) -Wl,-z,nodelete
 endif
 
 UTF8PROC_LIBS ?= -l:libutf8proc.a

@@ -6,5 +6,6 @@ export interface Database {
 /** Adds sam's table and functions to the connection. */
 export function load(db: Database): void;
 
-/** The library's path, for other SQLite drivers. SQLite adds the file's suffix itself. */
+/** The library's path, for other SQLite drivers. SQLite adds the file's suffix itself.
+ * Throws if no library for this platform is installed. */
 export function loadablePath(): string;
