@@ -8,22 +8,21 @@
 #   make sanitize-threads  the thread tests under ThreadSanitizer
 #   make fuzz              each fuzzer for FUZZ_SECONDS; `make fuzz-NAME` runs one
 #   make test-current      the suites on a current SQLite
-#   make test-aarch64      the core's tests on aarch64, under qemu
-#   make cross-windows     compile and link for Windows, with MinGW
+#   make test-platforms    SQL suites on Windows, arm64 and musl; platforms.mk has the details
+#   make test-packages     install every package and use it
 #   make test-web          the WebAssembly package and the playground, in Node and Chromium
 #   make test-amalgamation the amalgamation, as a loadable library and linked in
 #   make test-cluster      three dqlite nodes, whose leader is killed
-#   make test-packages     install every package, from a clone of HEAD, and use it
 #   make test-frameworks   the Django and SQLAlchemy recipes; test-frameworks-trixie, on newer ones
 
 CHECK_PACKAGES = clang clang-format clang-tidy libclang-rt-dev llvm mypy flake8 shellcheck git g++ \
-  python3-venv dpkg-dev qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross \
-  gcc-mingw-w64-x86-64-win32 $(if $(shell command -v npm),,npm libnode-dev)
+  python3-venv python3-pip ccache qemu-user musl-tools tcl-dev wine wine64 $(DIST_PACKAGES) \
+  $(if $(shell command -v npm),,libnode-dev)
 
 setup-checks:
 	@sh ext/packages/prerequisites.sh $(CHECK_PACKAGES)
 
-include .ci/lint.mk .ci/sanitize.mk
+include .ci/lint.mk .ci/platforms.mk .ci/sanitize.mk
 include .ci/frameworks.mk
 include .ci/web.mk
 include .ci/embedding.mk .ci/cluster.mk
@@ -38,20 +37,4 @@ test-current: $(LIBRARY) $(filter-out %.test,$(SUITES)) $(CURRENT)/libsqlite3.so
 	SAM_LIBRARY=$(BUILD)/sam sh .ci/on-current-sqlite.sh $(CURRENT) \
 	  tclsh test/run.tcl $(filter-out $(CORE_TESTS),$(SUITES))
 
-AARCH64_TESTS = $(CORE_TESTS:$(BUILD)/%=$(BUILD)/aarch64/%)
-
-test-aarch64: $(CROSS_SOURCES)
-	$(MAKE) BUILD=$(BUILD)/aarch64 CC=aarch64-linux-gnu-gcc CFLAGS='-O2 -Werror' LDFLAGS=-static \
-	  $(FROM_SOURCE) $(AARCH64_TESTS)
-	@test -n "$(AARCH64_TESTS)"
-	@for test in $(AARCH64_TESTS); do printf '%s: ' $$test && qemu-aarch64 $$test || exit; done
-
-cross-windows: $(CROSS_SOURCES) $(CURRENT_HEADERS)
-	$(MAKE) BUILD=$(BUILD)/windows CC=x86_64-w64-mingw32-gcc CFLAGS='-O2 -Werror' \
-	  CPPFLAGS='-isystem $(CURRENT)' $(FROM_SOURCE) all
-	sh test/packages/symbols.sh $(BUILD)/windows/sam.dll
-
-test-packages: $(NODE_TOOLS)/better-sqlite3.built
-	sh test/packages/run.sh $(NODE_TOOLS)/node_modules
-
-.PHONY: setup-checks warnings test-current test-aarch64 cross-windows test-packages
+.PHONY: setup-checks warnings test-current

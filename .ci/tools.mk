@@ -26,10 +26,12 @@ $(CURRENT_HEADERS) $(CURRENT)/sqlite3.c: $(NODE_TOOLS)/installed
 	@mkdir -p $(@D)
 	cp $(NODE_TOOLS)/node_modules/better-sqlite3/deps/sqlite3/$(@F) $@
 
-# With the features that Debian's Tcl binding and the suites use.
+# The features that Debian's Tcl binding and the suites use.
+CURRENT_FEATURES = $(addprefix -DSQLITE_ENABLE_,FTS5 COLUMN_METADATA DBSTAT_VTAB MATH_FUNCTIONS \
+  PREUPDATE_HOOK UNLOCK_NOTIFY)
+
 $(CURRENT)/libsqlite3.so.0: $(CURRENT)/sqlite3.c $(CURRENT_HEADERS)
-	$(CC) -shared -fPIC -Og -w -pthread -Wl,-soname,$(@F) $(addprefix -DSQLITE_ENABLE_,FTS5 \
-	  COLUMN_METADATA DBSTAT_VTAB MATH_FUNCTIONS PREUPDATE_HOOK UNLOCK_NOTIFY) $< -lm -o $@
+	$(CC) -shared -fPIC -Og -w -pthread -Wl,-soname,$(@F) $(CURRENT_FEATURES) $< -lm -o $@
 
 $(CROSS_SOURCES):
 	sh .ci/debian-source.sh $(notdir $(@D)) $(@D)
