@@ -146,14 +146,16 @@ static sam_status add_row(candidate *self, sam_label first) {
     return SAM_OK;
 }
 
-static bool lacks_rows(const candidate *self) {
-    return self->is_new && self->deleted.count > 0;
+/* Without an index on its ids, each row would take a scan of the table. */
+static bool is_ruled_out(const candidate *self) {
+    return (self->is_new && self->deleted.count > 0) ||
+           sqlite3_stmt_status(self->row, SQLITE_STMTSTATUS_FULLSCAN_STEP, false) > 0;
 }
 
 static sam_status add_segment(candidate *self, sam_segment *segment) {
     const sam_part *part = &segment->part;
     SAM_TRY(sam_segment_open(segment));
-    for (uint32_t row = 0; row < sam_part_size(part) && !lacks_rows(self);
+    for (uint32_t row = 0; row < sam_part_size(part) && !is_ruled_out(self);
          row = sam_part_row_end(part, row))
         if (sam_segment_is_live(segment, row))
             SAM_TRY(add_row(self, sam_part_label(part, row)));
@@ -172,7 +174,7 @@ static sam_status read_text(candidate *self) {
     SAM_TRY(prepare_row(self));
     for (size_t i = 0; i < segments->count; i++)
         SAM_TRY(add_segment(self, segments->items[i]));
-    if (lacks_rows(self))
+    if (is_ruled_out(self))
         return SAM_OK;
     SAM_TRY(sam_sort_distinct(env, &self->deleted));
     SAM_TRY(sam_segments_kill(segments, &self->deleted));
@@ -230,7 +232,7 @@ static sam_status try_choices(candidate *self) {
         choices *= self->fresh.count;
     }
     SAM_TRY(read_text(self));
-    for (size_t choice = 0; choice < choices && !lacks_rows(self); choice++)
+    for (size_t choice = 0; choice < choices && !is_ruled_out(self); choice++)
         if (fits(self, choice) && self->recognizer->fits++ == 0)
             SAM_TRY(name_choice(self, choice, &self->recognizer->names));
     return SAM_OK;

@@ -5,6 +5,7 @@
  * - it has the very text that was indexed, in every row that is still there and is not logged;
  * - that text has two different values, so that no default could have filled it;
  * - no other choice fits as well;
+ * - its rows can be looked up by their ids;
  * - every column that is gone is a searched one, since the index cannot tell what another held;
  * - and, for a table, it has every indexed row, and a primary key, as no CREATE TABLE AS does. */
 #ifndef SAM_EXT_INDEX_RECOGNIZE_H
