@@ -23,7 +23,7 @@ class Recipe(DjangoTest):
         for line in commands("manage.py").splitlines():
             self.python(*shlex.split(line)[1:])
         self.assertIn("note_search_log", self.run_program("sqlite3", "default.db", ".tables"))
-        self.assertRegex(self.manage("test", "queries", "commands"), r"Ran \d\d tests.*\s+OK\n")
+        self.assertRegex(self.manage("test", "queries", "commands"), r"Ran \d\d tests.*\s+OK\b")
 
 
 class Migrations(DjangoTest):
@@ -56,3 +56,51 @@ class Migrations(DjangoTest):
         self.write("notes/models.py", "")
         self.manage("makemigrations", "notes", "--name", "step")
         self.assertRegex(self.python("evolve.py"), r"Ran \d tests.*\s+OK\n")
+
+        self.manage("squashmigrations", "notes", "0007", "--noinput", "--squashed-name", "all")
+        (self.folder / "default.db").unlink()
+        self.manage("migrate", "notes", "0001_all")
+        self.assertIn('sam("heading", "text", remove_diacritics=2, content="memos")',
+                      self.run_program("sqlite3", "default.db", ".schema note_search"))
+
+    def write_migration(self, number, *operations):
+        self.write(f"notes/migrations/{number:04}_step.py", (
+            "from django.db import models\nfrom django.db.migrations import *\n"
+            "class Migration(Migration):\n"
+            f"    dependencies = [('notes', '{number - 1:04}_step')]\n"
+            f"    operations = [{', '.join(operations)}]\n"
+        ))
+
+    def marked(self):
+        """The title and body of each note that has a p."""
+        return self.manage("shell", "-v0", "-c", (
+            "from notes.models import Note; from sqlite_sam.django import *;"
+            "print(*search(Note.objects, 'p').values_list(Highlight('title'), Highlight('body')))"
+        )).strip().replace("<mark>p</mark>", "P")
+
+    def test_written_by_hand(self):
+        """These leave the index's fields as they are, while their names go to other columns."""
+        def rename(old, new):
+            return f"RenameField('note', {old!r}, {new!r})"
+
+        def add(name):
+            return f"AddField('note', {name!r}, models.TextField(default='plum'))"
+
+        self.manage("makemigrations", "notes", "--name", "step")
+        self.write_migration(
+            2, "RunSQL(\"INSERT INTO notes_note VALUES(1, 'pear', 'peach', 0)\")",
+            rename("title", "spare"), rename("body", "title"), rename("spare", "body"), add("a"),
+        )
+        self.manage("migrate")
+        self.assertEqual(self.marked(), "('Peach', 'Pear')")
+        replacing = [rename("body", "old_body"), add("body"), add("b")]
+        failing = "RunSQL('SELECT missing')"
+        self.write_migration(3, *replacing, failing)
+        self.assertIn("no such column: missing", self.manage("migrate", succeeds=False))
+        self.assertEqual(self.marked(), "('Peach', 'Pear')")
+        self.write_migration(3, *replacing)
+        self.write_migration(4, failing)
+        self.assertIn("no such column: missing", self.manage("migrate", succeeds=False))
+        self.write_migration(4)
+        self.manage("migrate")
+        self.assertEqual(self.marked(), "('Peach', 'Plum')")

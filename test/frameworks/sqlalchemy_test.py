@@ -97,6 +97,21 @@ class Selects(SqlalchemyTest):
                        sa.select(other.c.id, self.note).join_from(self.note, other, on)]:
             self.assertEqual(self.session.scalars(self.index.search(select, "zebra")).all(), [200])
 
+    def test_inheritance(self):
+        class Task(self.note):
+            __tablename__ = "tasks"
+            id = sa.Column(sa.ForeignKey("notes.id"), primary_key=True)
+            owner = sa.Column(sa.Text)
+
+        owners = SearchIndex("owners", Task.owner)
+        self.models.Base.metadata.create_all(self.models.engine)
+        self.db.execute("INSERT INTO tasks VALUES(1, 'Ann'), (2, 'Bo'), (201, 'Cy')")
+        for others in [[], [Task, self.index.rank], [self.note.title]]:
+            found = self.index.search(sa.select(*others, Task.owner), "zebra")
+            self.assertEqual([row[-1] for row in self.session.execute(found)], ["Cy"])
+        self.assertEqual(self.session.scalars(owners.search(sa.select(Task.title), "bo")).all(),
+                         [self.rows[1][0]])
+
     def test_async(self):
         def migrate(connection):
             with migrating(connection) as include_name:
@@ -112,6 +127,30 @@ class Selects(SqlalchemyTest):
             return found
 
         self.assertEqual(asyncio.run(count()), 201)
+
+    def test_an_earlier_order_is_replaced(self):
+        select = sa.select(self.note.id)
+        plain, ordered = (self.session.scalars(self.index.search(each, "cab")).all()
+                          for each in [select, select.order_by(self.note.title)])
+        self.assertEqual(ordered, plain)
+
+    def test_a_column_named_rowid(self):
+        self.db.execute("ALTER TABLE notes ADD rowid DEFAULT 1")
+        found = self.index.search(sa.select(self.note.id), "zebra")
+        self.assertEqual(self.session.scalars(found).all(), [201])
+
+    def test_create_all_adds_it_to_an_old_table(self):
+        self.db.execute("DROP TABLE note_search")
+        for _ in range(2):
+            self.models.Base.metadata.create_all(self.models.engine)
+        self.assertEqual(self.ask("SELECT rowid FROM note_search('zebra')"), [201])
+
+    def test_another_table_has_the_name(self):
+        self.db.executescript("DROP TABLE note_search; CREATE TABLE note_search AS SELECT 7")
+        metadata, engine = self.models.Base.metadata, self.models.engine
+        self.assertRaisesRegex(sa.exc.OperationalError, "exists", metadata.create_all, engine)
+        metadata.drop_all(engine)
+        self.assertEqual(self.ask("SELECT * FROM note_search"), [7])
 
     def test_drop_all(self):
         self.models.Base.metadata.drop_all(self.models.engine)
@@ -235,7 +274,28 @@ class Alembic(SqlalchemyTest):
         swap = batch("notes", rename("title", "body"), rename("body", "title"))
         self.revise("swap", "add_search", swap)
         command.upgrade(self.config, "head")
-        self.compare("notes", "body", "title")
+        self.compare("notes", "title", "body")
+
+    def test_a_batch_that_fails(self):
+        self.add(texts(10, seed=4))
+        self.revise("fails", "add_search", batch(
+            "notes", rename("body", "text"), "b.create_check_constraint('never', '0')"
+        ))
+        self.assertRaises(sa.exc.IntegrityError, command.upgrade, self.config, "head")
+        self.compare("notes", "title", "body")
+
+    def test_offline(self):
+        """The script is plain SQL, with no helper to watch it."""
+        self.add(texts(10, seed=4))
+        self.revise("rename", "add_search", "op.alter_column('notes', 'body', new_column_name='b')")
+        self.write("migrations/env.py", (
+            "from alembic import context\ncontext.configure(dialect_name='sqlite')\n"
+            "context.run_migrations()\n"
+        ))
+        self.config.output_buffer = io.StringIO()
+        command.upgrade(self.config, "add_search:head", sql=True)
+        self.db.executescript(self.config.output_buffer.getvalue() + "SELECT sam_sync()")
+        self.compare("notes", "title", "b")
 
     def test_a_table_set_aside_by_hand(self):
         self.add(texts(10, seed=4))

@@ -79,6 +79,21 @@ class Commands(TransactionTestCase):
             editor.remove_index(Note, index)
         self.assertEqual(ask("SELECT count(*) FROM shelves_review"), [(0,)])
 
+    def test_a_standalone_table_has_the_name(self):
+        ask("CREATE VIRTUAL TABLE pages USING sam(content)")
+        self.addCleanup(ask, "DROP TABLE pages")
+        ask("INSERT INTO pages VALUES('the only copy')")
+        index = SearchIndex(fields=["title"], name="pages")
+        with connection.schema_editor() as editor:
+            self.assertRaisesRegex(ProgrammingError, "is taken", editor.add_index, Note, index)
+            editor.remove_index(Note, index)
+        self.assertEqual(ask("SELECT * FROM pages"), [("the only copy",)])
+
+    def test_migrate_rebuilds_nothing(self):
+        before = ask("PRAGMA schema_version")
+        run("migrate")
+        self.assertEqual(ask("PRAGMA schema_version"), before)
+
     def test_an_index_made_by_hand_stays(self):
         ask("CREATE VIRTUAL TABLE by_hand USING sam(title, content=notes_note)")
         self.addCleanup(ask, "DROP TABLE by_hand")

@@ -1,14 +1,21 @@
 """The QuerySet that search() returns."""
 import html
 import pickle
+from collections import Counter
+from unittest import skipIf
+from unittest.mock import Mock
 
+import django
+from django.contrib.admin import AdminSite
 from django.core.paginator import Paginator
-from django.db import connection
+from django.db import NotSupportedError, connection
 from django.db.models import Count, Exists, F, Max, OuterRef, Q, Subquery
+from django.db.models.functions import Length
 from django.template import Context, Template
 from django.test import RequestFactory, TestCase
 from django.utils.safestring import SafeString
 from notes import tasks, views
+from notes.admin import NoteAdmin
 from notes.models import Note
 from shelves.models import Book, Novel, Paperback, Review
 from sqlite_sam.django import Highlight, Rank, SearchIndex, Snippet, search
@@ -108,6 +115,44 @@ class Notes(TestCase):
         ]:
             self.assertEqual(sorted(note.pk for note in found), ids(expected))
 
+    def test_matches_come_first_in_a_wider_query(self):
+        wider = [note.pk for note in self.found | Note.objects.filter(archived=True)]
+        best = [note.pk for note in self.found]
+        self.assertEqual(wider, best + ids(Note.objects.filter(archived=True).exclude(pk__in=best)))
+
+    @skipIf(django.VERSION < (4, 1), "QuerySets have no ^")
+    def test_one_or_the_other(self):
+        self.assertEqual(ids(self.found ^ search(Note.objects, "eb")),
+                         sorted(set(ids(containing("cab"))) ^ set(ids(containing("eb")))))
+
+    def test_groups(self):
+        """Each comes once, where its best row does."""
+        expected = Counter(note.archived for note in self.found)
+        groups = self.found.values_list("archived").annotate(Count("pk"))
+        self.assertEqual(list(groups), list(expected.items()))
+        self.assertEqual(groups.count(), 2)
+        grouped_first = Note.objects.values_list("archived").annotate(Count("pk"))
+        self.assertEqual(dict(search(grouped_first, "cab")), expected)
+        alike = self.found.filter(archived=OuterRef("archived")).values("archived")
+        counted = Note.objects.annotate(n=Subquery(alike.annotate(n=Count("*")).values("n")))
+        self.assertEqual(dict(counted.values_list("archived", "n")), expected)
+        # The index has a column of this name too.
+        by_length = self.found.annotate(hits=Length("title")).values_list("hits")
+        self.assertEqual(dict(by_length.annotate(Count("pk"))),
+                         Counter(len(note.title) for note in self.found))
+
+    def test_distinct_values(self):
+        self.assertEqual(sorted(self.found.values_list("archived").distinct()), [(0,), (1,)])
+        self.assertEqual(list(self.found.values_list("pk", flat=True).distinct()),
+                         [note.pk for note in self.found])
+
+    def test_in_the_admin(self):
+        request = RequestFactory().get("/", {"q": "cab"})
+        request.user = Mock()
+        listed = NoteAdmin(Note, AdminSite()).get_changelist_instance(request)
+        self.assertEqual(list(listed.result_list), list(containing("cab").order_by("-pk")))
+        self.assertEqual(listed.result_count, containing("cab").count())
+
     def test_update_and_delete(self):
         expected = ids(containing("cab"))
         self.assertEqual(self.found.update(title="zebra"), len(expected))
@@ -148,8 +193,9 @@ class Notes(TestCase):
             (lambda: self.found.annotate(t=Snippet("archived")), "'archived' is not in index"),
             (lambda: notes.annotate(t=Snippet()), "Snippet needs a QuerySet that search"),
             (lambda: SearchIndex(fields=["a"], name="i", compact="1)"), "whole number"),
+            (lambda: search(notes.union(notes), "a"), "before union"),
         ]:
-            self.assertRaisesRegex((ValueError, TypeError), message, mistake)
+            self.assertRaisesRegex((ValueError, TypeError, NotSupportedError), message, mistake)
 
 
 class Books(TestCase):

@@ -9,6 +9,7 @@ import sqlite3
 from typing import Any, Mapping, Optional, Sequence
 
 MARKS = ("<mark>", "</mark>")
+ROWID = "_rowid_"  # A table may well have a column named rowid.
 
 _NAME = r"""(?:"(?:[^"]|"")*"|'(?:[^']|'')*'|`(?:[^`]|``)*`|\[[^\]]*\]|[\w$]+)"""
 _GAP = r"(?:\s|/\*.*?\*/|--[^\n]*\n)*"
@@ -69,6 +70,11 @@ def indexes(db: Any) -> dict[str, str]:
 def declared_content(definition: str) -> Optional[str]:
     option = _CONTENT.search(definition)
     return unquote(option[1]) if option else None
+
+
+def content_indexes(db: Any) -> dict[str, str]:
+    """Those of indexes() that can be dropped with no loss, since the text is in another table."""
+    return {name: sql for name, sql in indexes(db).items() if declared_content(sql)}
 
 
 def tables_and_pins(db: Any) -> set[str]:

@@ -66,8 +66,10 @@ class _Watcher:
                 self._copied(table.name, statement.table)
 
     def _copied(self, table: str, copy: Any) -> None:
-        # Each column of the copy keeps its old name as its key.
+        # Each column of the copy keeps its old name as its key. As in sam itself, a column that
+        # takes a name is followed in place of the one that gave it up.
         new_names = {column.key.lower(): column.name for column in copy.columns}
+        new_names.update((column.name.lower(), column.name) for column in copy.columns)
         for index in _schema.followers(self.db, table):
             _schema.sync_for_now(self.db, index)
             names = _schema.recorded_names(self.db, index)

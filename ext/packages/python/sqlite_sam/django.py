@@ -16,14 +16,16 @@ from django.db import NotSupportedError, ProgrammingError, connections, models, 
 from django.db.backends.ddl_references import Statement, Table
 from django.db.backends.signals import connection_created
 from django.db.backends.utils import strip_quotes
+from django.db.models.functions import Coalesce
 from django.db.models.lookups import IsNull
 from django.db.models.signals import post_migrate, pre_migrate
 from django.db.models.sql.constants import INNER
 from django.db.models.sql.datastructures import Join
+from django.db.models.sql.where import WhereNode
 from django.utils.safestring import mark_safe
 
 from . import _schema, load
-from ._schema import has_table, quote
+from ._schema import ROWID, has_table, quote
 
 __all__ = ["Highlight", "Rank", "SearchIndex", "Snippet", "search"]
 
@@ -60,20 +62,22 @@ class SearchIndex(models.Index):
             return _nothing(schema_editor)
         return Statement("DROP TABLE IF EXISTS %(name)s", name=quote(self.name))
 
+    def _columns(self, model: Any) -> list[str]:
+        return [model._meta.get_field(name).column for name in self.fields]
+
     def _definition(self, model: Any, condition: str = "") -> Any:
-        columns = [model._meta.get_field(name).column for name in self.fields]
         return Statement(
             f"CREATE VIRTUAL TABLE {condition}%(name)s {_SIGNATURE} "
             "USING sam(%(arguments)s, content=%(table)s)",
             name=quote(self.name),
-            arguments=_schema.arguments(columns, self.options),
+            arguments=_schema.arguments(self._columns(model), self.options),
             table=Table(model._meta.db_table, lambda name: quote(strip_quotes(name))),
         )
 
     def _name_is_taken(self, schema_editor: Any) -> bool:
         schema_editor.connection.ensure_connection()
         db = schema_editor.connection.connection
-        return has_table(db, self.name) and self.name not in _schema.indexes(db)
+        return has_table(db, self.name) and self.name not in _schema.content_indexes(db)
 
 
 def _nothing(schema_editor: Any) -> Any:
@@ -94,18 +98,20 @@ def search(
     `flags` are sam_query's, such as "typos". `weights` makes some fields count for more than 1.
     `index` names the SearchIndex, if the model has several.
     """
+    queryset = queryset.all()  # It may be a manager.
+    if queryset.query.combinator:
+        raise NotSupportedError(f"sam: search() must come before {queryset.query.combinator}()")
     chosen = _choose_index(queryset.model, index)
     match = _Match(
         chosen.name, tuple(chosen.fields), text, flags,
         _schema.ranking(weights, chosen.fields, chosen.name),
     )
-    found: _QuerySet = queryset.order_by(Rank().asc(), _Id().asc())
+    found: _QuerySet = queryset.order_by(_SortKey("rank").asc(), _SortKey("rowid").asc())
     query = found.query
     # An inherited field is in its parent's table.
     content = models.F(chosen.fields[0]).resolve_expression(query).alias
     alias = query.join(_SearchJoin(chosen.name, content, None, INNER, match, True))
-    # As for any filter across a relation, so that `|` can make it an outer join.
-    query.demote_joins([alias])
+    # The join only finds the matches. This keeps to them, and is what `|` and `^` combine.
     query.where.add(IsNull(_Column(alias, "rowid", models.IntegerField()), False), "AND")
     return found
 
@@ -142,12 +148,14 @@ class _Match:
 
     @property
     def related_model(self) -> Any:
-        """A subquery asks this for the table's name."""
-        return SimpleNamespace(_meta=SimpleNamespace(db_table=self.index))
+        """Django asks for the table's name, and for the names that an annotation may clash with."""
+        columns = [SimpleNamespace(column=name) for name in ["rowid", "rank", "hits", self.index]]
+        options = SimpleNamespace(db_table=self.index, local_concrete_fields=columns)
+        return type("Index", (), {"_meta": options})
 
     def condition(self, alias: str, content: str) -> _Sql:
         return (
-            f"{alias}.rowid = {content}.rowid"
+            f"{alias}.rowid = {content}.{ROWID}"
             f" AND {alias}.{quote(self.index)} MATCH sam_query(%s, %s)",
             [self.text, self.flags],
         )
@@ -162,11 +170,22 @@ class _SearchJoin(Join):
         alias = quote(self.table_alias)
         content = compiler.quote_name_unless_alias(self.parent_alias)
         condition, parameters = self.join_field.condition(alias, content)
+        kind = "INNER" if _requires(compiler.query.where, self.table_alias) else "LEFT"
         return (
-            f"{self.join_type} {quote(self.table_name)} {alias}"
+            f"{kind} JOIN {quote(self.table_name)} {alias}"
             f" ON ({condition} AND {alias}.rank MATCH %s)",
             [*parameters, self.join_field.ranking],
         )
+
+
+def _requires(where: Any, alias: str) -> bool:
+    """Whether a filter keeps only the matches of this search. After `|` it may keep more."""
+    if isinstance(where, IsNull):
+        return isinstance(where.lhs, _Column) and where.lhs.alias == alias and not where.rhs
+    if not isinstance(where, WhereNode) or where.negated:
+        return False
+    required = [_requires(child, alias) for child in where.children]
+    return any(required) and (where.connector == "AND" or all(required))
 
 
 def _last_search(query: Any, user: object) -> Any:
@@ -195,7 +214,7 @@ class _Column(_OfTable):
         self.column = name
 
     def as_sql(self, compiler: Any, connection: Any) -> _Sql:
-        return f"{quote(self.alias)}.{self.column}", []
+        return f"{compiler.quote_name_unless_alias(self.alias)}.{self.column}", []
 
 
 class Rank(models.Expression):
@@ -208,11 +227,33 @@ class Rank(models.Expression):
         return _Column(_last_search(query, self).table_alias, "rank", self.output_field)
 
 
-class _Id(models.Expression):
-    """The index breaks ties by this itself, and would not know the primary key for the same."""
+class _SortKey(models.Expression):
+    """The rank or the rowid, by which the index gives its rows with no need to sort them.
+
+    Django adds what it sorts by to GROUP BY and DISTINCT, where these would keep all rows apart. It
+    resolves a sort key last, when the query's shape is known.
+    """
+
+    def __init__(self, column: str) -> None:
+        super().__init__(models.FloatField())
+        self.column = column
 
     def resolve_expression(self, query: Any = None, *args: Any, **kwargs: Any) -> Any:
-        return _Column(_last_search(query, self).table_alias, "rowid", models.IntegerField())
+        if query.distinct and not _selects_primary_key(query):
+            return models.Func(template="NULL", output_field=self.output_field)
+        join = _last_search(query, self)
+        key = _Column(join.table_alias, self.column, self.output_field)
+        if not _requires(query.where, join.table_alias):
+            # The rows that did not match come last, in a fixed order.
+            last = models.Func(template="9e999", output_field=self.output_field)
+            rowid = _Column(join.parent_alias, ROWID, self.output_field)
+            key = Coalesce(key, last) if self.column == "rank" else rowid
+        return key if query.group_by is None else models.Min(key)
+
+
+def _selects_primary_key(query: Any) -> bool:
+    keys = [model._meta.pk for model in [query.model, *query.model._meta.get_parent_list()]]
+    return query.default_cols or any(getattr(term, "target", None) in keys for term in query.select)
 
 
 class _Marked(_OfTable):
@@ -319,14 +360,21 @@ def _indexes_of(apps: Any, connection: Any) -> Iterator[tuple[Any, SearchIndex]]
                 yield model, index
 
 
+def _has_strayed(db: Any, model: Any, index: SearchIndex) -> bool:
+    """Whether it has followed a table or column that was renamed to make way for another."""
+    names = _schema.recorded_names(db, index.name)
+    del names[1:2]  # the id
+    return names != [strip_quotes(model._meta.db_table), *index._columns(model)]
+
+
 def _match_models(connection: Any, apps: Any) -> None:
     """Django expects an index to be renamed and dropped along with its table and columns."""
     db = connection.connection
-    present = _schema.indexes(db)
+    present = _schema.content_indexes(db)
     for model, index in _indexes_of(apps, connection):
         definition = str(index._definition(model))
         stored = present.pop(index.name, None)
-        if stored != definition:
+        if stored != definition or _has_strayed(db, model, index):
             with transaction.atomic(connection.alias):
                 if stored:
                     _schema.run(db, f"DROP TABLE {quote(index.name)}")

@@ -7,7 +7,7 @@ from typing import Any, Mapping, Optional, TypeVar
 import sqlalchemy
 
 from . import _schema, load, loadable_path
-from ._schema import quote
+from ._schema import ROWID, quote
 
 __all__ = ["SearchIndex", "load_on_connect"]
 
@@ -58,7 +58,9 @@ class SearchIndex:
             sqlalchemy.column("rank", sqlalchemy.Float),
         )
         self.rank = self._table.c.rank
-        sqlalchemy.event.listen(self._content, "after_create", self._create)
+        # The table's own event does not come if the table is there already.
+        for target in [self._content, self._content.metadata]:
+            sqlalchemy.event.listen(target, "after_create", self._create)
         sqlalchemy.event.listen(self._content, "before_drop", self._drop)
 
     def search(
@@ -74,14 +76,25 @@ class SearchIndex:
         more than 1."""
         index = self._table.c
         ranking = _schema.ranking(weights, self._columns, self._name)
-        rowid = sqlalchemy.literal_column(f"{quote(self._content.name)}.rowid")
+        rowid = sqlalchemy.literal_column(f"{quote(self._content.name)}.{ROWID}")
         found: _Select = (
-            select.join_from(self._content, self._table, index.rowid == rowid)
+            select.join_from(self._left_side(select), self._table, index.rowid == rowid)
             .where(index[self._name].bool_op("MATCH")(sqlalchemy.func.sam_query(text, flags)))
             .where(self.rank.bool_op("MATCH")(sqlalchemy.literal(ranking)))
+            .order_by(None)
             .order_by(self.rank, index.rowid)
         )
         return found
+
+    def _left_side(self, select: Any) -> Any:
+        """A class that inherits is a join of tables, which a join from one of them would undo."""
+        widest, width = self._content, 0
+        for description in select.column_descriptions:
+            entity = description.get("entity")
+            columns = [] if entity is None else sqlalchemy.inspect(entity).selectable.columns
+            if len(columns) > width and any(column.table is self._content for column in columns):
+                widest, width = entity, len(columns)
+        return widest
 
     def highlight(self, column: Any) -> Any:
         """A column as HTML, escaped, with each match in <mark>."""
@@ -98,13 +111,21 @@ class SearchIndex:
         row = sqlalchemy.literal_column(f"{quote(self._name)}.{quote(self._name)}")
         return function(row, number, *_schema.MARKS, *more, "html", type_=sqlalchemy.Text)
 
-    def _create(self, table: Any, connection: Any, **event: Any) -> None:
-        if connection.dialect.name == "sqlite":
+    def _create(self, target: Any, connection: Any, **event: Any) -> None:
+        if connection.dialect.name != "sqlite" or self._exists(connection):
+            return
+        if connection.schema_for_object(self._content) not in (None, "main"):
+            raise ValueError(f"sam: the table of {self._name!r} must be in the main database")
+        content = self._content.name
+        if _schema.has_table(connection.connection.dbapi_connection, content):
             connection.exec_driver_sql(
                 f"CREATE VIRTUAL TABLE {quote(self._name)} USING sam("
-                f"{_schema.arguments(self._columns, self._options)}, content={quote(table.name)})"
+                f"{_schema.arguments(self._columns, self._options)}, content={quote(content)})"
             )
 
-    def _drop(self, table: Any, connection: Any, **event: Any) -> None:
-        if connection.dialect.name == "sqlite":
-            connection.exec_driver_sql(f"DROP TABLE IF EXISTS {quote(self._name)}")
+    def _drop(self, target: Any, connection: Any, **event: Any) -> None:
+        if connection.dialect.name == "sqlite" and self._exists(connection):
+            connection.exec_driver_sql(f"DROP TABLE {quote(self._name)}")
+
+    def _exists(self, connection: Any) -> bool:
+        return self._name in _schema.content_indexes(connection.connection.dbapi_connection)

@@ -10,6 +10,7 @@ class Book(models.Model):
     title = models.TextField(db_column="order")
     blurb = models.TextField(null=True)
     rank = models.IntegerField(default=0)
+    rowid = models.IntegerField(default=1)
 
     class Meta:
         indexes = [
