@@ -17,13 +17,12 @@ cross/%: export CCC_OVERRIDE_OPTIONS = \#+-Qunused-arguments
 CC.linux-x64-gnu = $(ZIG) cc -target x86_64-linux-gnu.2.17
 CC.linux-arm64-gnu = $(ZIG) cc -target aarch64-linux-gnu.2.17
 CC.linux-x64-musl = $(ZIG) cc -target x86_64-linux-musl
-CC.linux-arm64-musl = $(ZIG) cc -target aarch64-linux-musl -mno-outline-atomics
+CC.linux-arm64-musl = $(ZIG) cc -target aarch64-linux-musl
 CC.darwin-x64 = $(ZIG) cc -target x86_64-macos.11.0
 CC.darwin-arm64 = $(ZIG) cc -target aarch64-macos.11.0
 CC.win32-x64 = x86_64-w64-mingw32-gcc
 
-# The JIT on arm64 needs one function of a runtime. From zig's, the linker would take and export all.
-ARM64_RUNTIME = aarch64-linux-gnu-gcc -print-libgcc-file-name
+ARM64_RUNTIME = $(TOOLS)/libgcc-arm64.a
 
 DIST_PACKAGES = python3 dpkg-dev gcc-mingw-w64-x86-64-win32 gcc-aarch64-linux-gnu \
   $(if $(shell command -v npm),,npm)
@@ -31,18 +30,25 @@ DIST_PACKAGES = python3 dpkg-dev gcc-mingw-w64-x86-64-win32 gcc-aarch64-linux-gn
 setup-dist: setup
 	@sh ext/packages/prerequisites.sh $(DIST_PACKAGES)
 
-cross-tools: $(ZIG) $(CROSS_SOURCES) $(CURRENT_HEADERS)
+cross-tools: $(ZIG) $(CROSS_SOURCES) $(CURRENT_HEADERS) \
+  $(if $(filter linux-arm64-%,$(PLATFORMS)),$(ARM64_RUNTIME))
 	@$(if $(filter win32-x64,$(PLATFORMS)),$(CC.win32-x64) --version >/dev/null)
-	@$(if $(filter linux-arm64-%,$(PLATFORMS)),$(ARM64_RUNTIME) >/dev/null)
 
 $(ZIG):
 	npm install --prefix $(TOOLS)/zig --no-save --ignore-scripts --no-audit --no-fund \
 	  --loglevel=error $(ZIG_PACKAGE)@$(ZIG_VERSION)
 
+# Linux on arm64 needs two functions of a compiler's runtime. From zig's, the linker would take and
+# export hundreds. gcc's is built for glibc, and musl has one function only under its public name.
+$(ARM64_RUNTIME):
+	@mkdir -p $(@D)
+	aarch64-linux-gnu-objcopy --redefine-sym __getauxval=getauxval \
+	  "$$(aarch64-linux-gnu-gcc -print-libgcc-file-name)" $@
+
 CROSS_CC = $(or $(CC.$*),$(error There is no platform $*))
 # The checks save time by listing some platforms in UNOPTIMIZED.
 CROSS_CFLAGS = $(if $(filter $*,$(UNOPTIMIZED)),-O0 -fno-sanitize=undefined,-O2) -g0
-CROSS_LDFLAGS = -s $(if $(filter linux-arm64-%,$*),$(shell $(ARM64_RUNTIME)))
+CROSS_LDFLAGS = -s $(if $(filter linux-arm64-%,$*),$(ARM64_RUNTIME))
 # Each compiler links in a little of its own runtime.
 RUNTIME_NOTICE = \
   $(if $(filter win32-%,$*),/usr/share/doc/mingw-w64-common/copyright,$(dir $(ZIG))LICENSE)

@@ -9,7 +9,7 @@ for library in "$@"; do
         offered=$(nm --dynamic --defined-only --format=just-symbols "$library" |
             sed '/^_init$/d; /^_fini$/d')
         needed=$(objdump -p "$library" | sed -n 's/^ *NEEDED *//p')
-        allowed='libc\.so(\.6)?|libpthread\.so\.0|ld-linux-.*'
+        allowed='libc\.so(\.6)?|libpthread\.so\.0|libdl\.so\.2|ld-linux-.*'
         ;;
     *.a)
         offered=$(nm --extern-only --defined-only --format=just-symbols "$library")
