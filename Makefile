@@ -1,19 +1,19 @@
 # sam: suffix automata for SQLite. Everything is written under build/, or BUILD=dir.
 #
-#   make            the loadable library: build/sam.so (.dylib, .dll)
-#   make setup      install the Debian packages that building and testing need
-#   make demo       index some text and search it
-#   make test       the test suites
-#   make bench      the benchmark; BENCH='...' passes it arguments
-#   make static     build/libsam.a, to link into a program
+#   make               the loadable library: build/sam.so (.dylib, .dll)
+#   make setup         install the Debian packages that building and testing need
+#   make demo          index some text and search it
+#   make playground    serve a page that searches your files
+#   make test          the test suites
+#   make bench         the benchmark; BENCH='...' passes it arguments
+#   make install       also uninstall; both take PREFIX and DESTDIR
+#   make static        build/libsam.a, to link into a program
 #   make amalgamation  one C file to compile into a program, in build/amalgamation/
-#   make wasm       an npm package for browsers, in build/wasm/; `make playground` serves a demo
-#   make install    also uninstall; both take PREFIX and DESTDIR
-#   make dist       a source archive, and Python and npm packages for each platform, in build/dist/
-#                   (make setup-dist installs what that needs)
-#   make dist-native  the same for this machine alone, which is quicker and fetches nothing
+#   make wasm          an npm package for browsers, in build/wasm/
+#   make dist-native   a source archive, and Python and npm packages, in build/dist/
+#   make dist          those for every platform too, after `make setup-dist`
 #
-# .ci/checks.mk has the targets for maintainers: lint, format, sanitize, fuzz and more.
+# docs/testing.md lists the targets for maintainers: lint, format, sanitize, fuzz and more.
 
 BUILD ?= build
 CFLAGS ?= -O2 -g

@@ -3,6 +3,7 @@
 # system's is not changed, and a $scratch folder that is removed at exit.
 
 installed=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+architecture=${ARCHITECTURE:-$(dpkg --print-architecture)}
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir -p "$scratch/lists/partial" "$scratch/no-parts"
@@ -11,7 +12,8 @@ mkdir -p "$scratch/lists/partial" "$scratch/no-parts"
 private_apt() (
     cd "$scratch" && apt-get -qq -o Dir::Cache="$scratch" -o Dir::State::Lists="$scratch/lists" \
         -o Dir::Etc::SourceList="$scratch/sources.list" -o Dir::Etc::SourceParts="$scratch/no-parts" \
-        -o APT::Sandbox::User="$(id -un)" -o Acquire::Languages=none "$@"
+        -o APT::Architecture="$architecture" -o APT::Architectures="$architecture" \
+        -o Dir::State::status=/dev/null -o APT::Sandbox::User="$(id -un)" -o Acquire::Languages=none "$@"
 )
 
 # Comes first, and uses the system's mirror: fetch_lists deb|deb-src [RELEASE]

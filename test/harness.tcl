@@ -1,5 +1,4 @@
-# Sourced first by every suite, each of which ends with `finish`. Run one alone with
-#   tclsh test/sql/NAME.test ?-match PATTERN?
+# Sourced first by every suite, each of which ends with `finish`. See docs/testing.md.
 # SAM_LIBRARY names the library to load; the default is build/sam.
 
 package require tcltest 2.5

@@ -12,8 +12,8 @@ HOST.win32-x64 = $(addprefix $(HOSTS)/win32-x64/,tclsh sqlite3 wine/booted)
 
 # For arm64 with glibc they are Debian's own, with SQLite 3.40.
 $(HOSTS)/arm64/unpacked:
-	sh .ci/debian-binaries.sh arm64 $(@D) libc6 libgcc-s1 musl musl-dev zlib1g tcl8.6 libtcl8.6 \
-	  libsqlite3-0 libsqlite3-tcl sqlite3 libreadline8 libtinfo6
+	ARCHITECTURE=arm64 sh .ci/debian-unpack.sh '' $(@D) libc6 libgcc-s1 musl musl-dev zlib1g tcl8.6 \
+	  libtcl8.6 libsqlite3-0 libsqlite3-tcl sqlite3 libreadline8 libtinfo6
 	@touch $@
 
 # A program under qemu cannot start another for arm64, so each is started by a script.
