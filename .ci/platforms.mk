@@ -27,7 +27,17 @@ endif
 checked-packages: cross-tools
 	$(MAKE) BUILD=$(CHECKED) TOOLS=$(TOOLS) $(CHECKED_FLAGS) dist-platforms
 
-test-platforms: $(TESTED:%=test-on/%)
+test-platforms: platform-warnings $(TESTED:%=test-on/%)
+
+# `make warnings` never sees the code that is only for Windows or macOS.
+platform-warnings: cross-tools
+	@mkdir -p $(CHECKED)
+	@for file in $$(grep -lE '_WIN32|__APPLE__' $(CORE_SOURCES) $(EXT_SOURCES)); do \
+	  for cc in '$(CC.win32-x64)' '$(CC.darwin-arm64)'; do \
+	    $$cc -std=c11 -O2 $(WARNINGS) -Werror -Isrc -Iext -isystem $(CURRENT) -c $$file \
+	      -o $(CHECKED)/warnings.o || exit; \
+	  done; \
+	done
 
 # Afterwards this machine's own library opens a database that was written there.
 $(foreach platform,$(TESTED),$(eval test-on/$(platform): $(HOST.$(platform))))
@@ -49,4 +59,4 @@ test-cross-packages: checked-packages $(foreach platform,$(PLATFORMS),$(HOST.$(p
 	HOSTS=$(HOSTS) $(PYTHON) -B test/packages/every_platform.py $(CHECKED)/dist/platforms
 
 .PHONY: checked-packages test-platforms $(TESTED:%=test-on/%) test-packages test-native-packages \
-  test-cross-packages
+  platform-warnings test-cross-packages
