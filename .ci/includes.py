@@ -6,9 +6,9 @@ from pathlib import Path
 
 # From the top floor down. docs/architecture.md says what each is for.
 FLOORS = [
-    "ext", "ext/functions", "ext/calls", "ext/query", "ext/index", "ext/follow", "ext/table",
-    "ext/host", "src/analysis", "src/query", "src/typos", "src/regexp", "src/search", "src/packed",
-    "src/sorted", "src/automaton", "src/text", "src/base",
+    "ext", "ext/functions", "ext/calls", "ext/query", "ext/lookup", "ext/index", "ext/follow",
+    "ext/table", "ext/host", "src/analysis", "src/query", "src/typos", "src/regexp", "src/search",
+    "src/packed", "src/sorted", "src/automaton", "src/text", "src/base",
 ]
 # The public header declares the entry point and the version, and includes nothing of the project.
 PUBLIC_HEADER = Path("ext/sam.h")

@@ -1,7 +1,7 @@
 #include "calls/call.h"
 
+#include "lookup/pattern_value.h"
 #include "query/columns.h"
-#include "query/pattern_value.h"
 #include "text/fold.h"
 
 int sam_parameter_count(const sam_signature *signature) {

@@ -1,8 +1,8 @@
 #include "calls/call_search.h"
 
-#include "query/pattern_value.h"
-#include "query/query_state.h"
-#include "query/row_source.h"
+#include "lookup/pattern_value.h"
+#include "lookup/query_state.h"
+#include "lookup/row_source.h"
 
 static sam_status find_search(const sam_call *call, sam_pattern pattern,
                               const sam_pattern_place *place, sam_search **out) {

@@ -4,8 +4,8 @@
 #define SAM_EXT_CALLS_CALL_SEARCH_H
 
 #include "calls/call.h"
+#include "lookup/search.h"
 #include "query/matches.h"
-#include "query/search.h"
 
 /* Makes a pattern the result, or fails with the reason why it is refused. */
 sam_status sam_call_return_pattern(const sam_call *call, sam_pattern pattern);

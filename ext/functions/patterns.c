@@ -3,8 +3,8 @@
 #include "base/bits.h"
 #include "calls/call_search.h"
 #include "functions/subjects.h"
+#include "lookup/row_source.h"
 #include "query/distance.h"
-#include "query/row_source.h"
 #include "typos/typo.h"
 
 static sam_status read_flag(const sam_call *call, sam_text word, unsigned *flags) {

@@ -1,8 +1,8 @@
 #include "query/constraints.h"
 
 #include "base/bits.h"
+#include "lookup/pattern_value.h"
 #include "query/like.h"
-#include "query/pattern_value.h"
 
 static void rule_out(sam_constraints *self) {
     self->first_id = INT64_MAX;

@@ -5,8 +5,8 @@
 #ifndef SAM_EXT_QUERY_CONSTRAINTS_H
 #define SAM_EXT_QUERY_CONSTRAINTS_H
 
+#include "lookup/search.h"
 #include "query/plan.h"
-#include "query/search.h"
 #include "query/weights.h"
 
 typedef struct {

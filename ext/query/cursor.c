@@ -1,7 +1,7 @@
 #include "query/cursor.h"
 
 #include "index/snapshot.h"
-#include "query/row_test.h"
+#include "lookup/row_test.h"
 
 /* SQLite opens a cursor for each run of a subquery. So an idle table keeps one, with its scores and
  * its buffers, unless they have grown past this. */

@@ -1,17 +1,17 @@
 /* A cursor on a sam table: one execution of a plan from query/plan.h.
  *
- * It gets candidate rows from the index (query/found_rows.h), or by scanning the text where that is
- * quicker, and gives them in order of id. For ORDER BY rank it first collects them all in a heap,
- * each with a bound on its score, and scores exactly only those that reach the top.
+ * It gets candidate rows from the index (lookup/found_rows.h), or by scanning the text where that
+ * is quicker, and gives them in order of id. For ORDER BY rank it first collects them all in a
+ * heap, each with a bound on its score, and scores exactly only those that reach the top.
  *
  * The connection may write between two rows. The cursor then stops trusting what it has listed,
  * and tests each remaining row on its text. */
 #ifndef SAM_EXT_QUERY_CURSOR_H
 #define SAM_EXT_QUERY_CURSOR_H
 
-#include "query/found_rows.h"
+#include "lookup/found_rows.h"
+#include "lookup/query_state.h"
 #include "query/like_filter.h"
-#include "query/query_state.h"
 #include "query/ranking.h"
 #include "query/row_score.h"
 

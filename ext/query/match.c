@@ -1,7 +1,7 @@
 #include "query/match.h"
 
+#include "lookup/pattern_value.h"
 #include "query/columns.h"
-#include "query/pattern_value.h"
 
 #include <string.h>
 

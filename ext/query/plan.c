@@ -2,7 +2,7 @@
 
 #include "base/hash.h"
 #include "index/snapshot.h"
-#include "query/query_state.h"
+#include "lookup/query_state.h"
 
 /* The pattern is not known yet, so a search is taken to find one row in a hundred. Too few would
  * talk SQLite out of an automatic index on the other side of a join, which costs far more when

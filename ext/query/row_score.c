@@ -1,7 +1,7 @@
 #include "query/row_score.h"
 
 #include "index/snapshot.h"
-#include "query/row_source.h"
+#include "lookup/row_source.h"
 
 /* Prepares the scorer, or has it tally the terms that are due. */
 static sam_status consult_index(sam_row_scorer *self, sam_search *search, sam_row_reader *reader,

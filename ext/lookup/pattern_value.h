@@ -1,6 +1,6 @@
 /* Patterns as SQL values: plain text, or what sam_query and its like return. */
-#ifndef SAM_EXT_QUERY_PATTERN_VALUE_H
-#define SAM_EXT_QUERY_PATTERN_VALUE_H
+#ifndef SAM_EXT_LOOKUP_PATTERN_VALUE_H
+#define SAM_EXT_LOOKUP_PATTERN_VALUE_H
 
 #include "host/statement_value.h"
 #include "query/pattern.h"

@@ -1,8 +1,8 @@
 /* What queries keep for a whole connection. The connection frees it. */
-#ifndef SAM_EXT_QUERY_QUERY_STATE_H
-#define SAM_EXT_QUERY_QUERY_STATE_H
+#ifndef SAM_EXT_LOOKUP_QUERY_STATE_H
+#define SAM_EXT_LOOKUP_QUERY_STATE_H
 
-#include "query/search.h"
+#include "lookup/search.h"
 
 typedef struct sam_cursor sam_cursor;
 

@@ -2,14 +2,14 @@
  *
  * Compiling costs more than testing a row, so a search keeps a key that says what it was compiled
  * from, and whoever is given the same again uses it again. It is freed with its last reference. */
-#ifndef SAM_EXT_QUERY_SEARCH_H
-#define SAM_EXT_QUERY_SEARCH_H
+#ifndef SAM_EXT_LOOKUP_SEARCH_H
+#define SAM_EXT_LOOKUP_SEARCH_H
 
 #include "query/listing.h"
 #include "query/pattern.h"
 #include "table/options.h"
 
-/* What query/row_test.h has learned of a table's rows. */
+/* What lookup/row_test.h has learned of a table's rows. */
 typedef struct {
     uint64_t serial; /* of the snapshot; 0 for nothing */
     uint64_t spent;  /* on reading rows */

@@ -1,4 +1,4 @@
-#include "query/found_rows.h"
+#include "lookup/found_rows.h"
 
 #include "base/sort.h"
 #include "index/snapshot.h"

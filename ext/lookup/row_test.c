@@ -1,9 +1,9 @@
-#include "query/row_test.h"
+#include "lookup/row_test.h"
 
 #include "base/sort.h"
 #include "index/snapshot.h"
-#include "query/found_rows.h"
-#include "query/row_source.h"
+#include "lookup/found_rows.h"
+#include "lookup/row_source.h"
 
 /* What it may cost to look a search up in one part, just to learn its price. */
 enum { PRICING_COST = 64 };

@@ -1,4 +1,4 @@
-#include "query/row_source.h"
+#include "lookup/row_source.h"
 
 sam_status sam_fill_row(const sam_row_reader *reader, sam_row *row) {
     const sam_options *options = &reader->table->options;

@@ -7,10 +7,10 @@
  * Ids are handled as keys (sam_key), which rise whether the order is ascending or descending.
  * Nothing but keys is held between calls: if the table changes, the search is planned again from
  * the next key. It starts zeroed but for the table, and owns its vectors. */
-#ifndef SAM_EXT_QUERY_FOUND_ROWS_H
-#define SAM_EXT_QUERY_FOUND_ROWS_H
+#ifndef SAM_EXT_LOOKUP_FOUND_ROWS_H
+#define SAM_EXT_LOOKUP_FOUND_ROWS_H
 
-#include "query/search.h"
+#include "lookup/search.h"
 #include "table/table.h"
 
 /* A part that is still to be searched. */

@@ -1,8 +1,8 @@
-#include "query/search.h"
+#include "lookup/search.h"
 
 #include "base/bits.h"
 #include "base/hash.h"
-#include "query/pattern_value.h"
+#include "lookup/pattern_value.h"
 
 /* The recent searches are dropped when together they pass this, but for the one in use. */
 enum { MAX_RECENT_BYTES = 4 << 20 };

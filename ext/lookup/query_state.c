@@ -1,4 +1,4 @@
-#include "query/query_state.h"
+#include "lookup/query_state.h"
 
 static void free_state(sam_query_state *state) {
     sam_recent_searches_clear(&state->recent);

@@ -1,4 +1,4 @@
-#include "query/pattern_value.h"
+#include "lookup/pattern_value.h"
 
 #include "host/sql.h"
 

@@ -1,6 +1,6 @@
 /* Gives the core a table's rows. */
-#ifndef SAM_EXT_QUERY_ROW_SOURCE_H
-#define SAM_EXT_QUERY_ROW_SOURCE_H
+#ifndef SAM_EXT_LOOKUP_ROW_SOURCE_H
+#define SAM_EXT_LOOKUP_ROW_SOURCE_H
 
 #include "follow/row_reader.h"
 #include "query/row.h"
