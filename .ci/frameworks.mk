@@ -9,7 +9,7 @@ run_recipes = $(PYTHON) -B test/frameworks/run.py $(LIBRARY) $(RECIPES)
 test-frameworks: $(LIBRARY)
 	@$(run_recipes)
 
-# The next Debian has later major versions. They are plain Python, so they run here too.
+# Debian 13 (trixie) has later versions. They are plain Python, so they run here too.
 NEWER_FRAMEWORKS = $(TOOLS)/frameworks
 
 test-frameworks-trixie: $(LIBRARY) | $(NEWER_FRAMEWORKS)

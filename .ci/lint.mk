@@ -18,7 +18,7 @@ lint-includes:
 lint-format:
 	@clang-format --dry-run -Werror $(C_FILES)
 
-# Even with --quiet it counts the warnings that it hid in system headers; the last flag ends that.
+# Without the last flag, it prints how many warnings it hid in system headers, even with --quiet.
 $(TIDY_TARGETS): tidy/%:
 	@clang-tidy --quiet $* -- -std=c11 -Isrc -Iext -Itest -fno-caret-diagnostics
 
@@ -34,8 +34,8 @@ lint-python:
 lint-shell:
 	@shellcheck .ci/run $(call project_files,*.sh)
 
-# The tools find their plugins and types only from files below their own node_modules, so they get a
-# copy. Tests need no types.
+# eslint and tsc look for plugins and types in a node_modules above the checked file, so they
+# check a copy that is placed beside theirs. tsc leaves out the tests, which need no types.
 JS_FILES = $(foreach suffix,js cjs mjs ts cts mts,$(call project_files,*.$(suffix)))
 
 lint-js: $(NODE_TOOLS)/installed

@@ -1,10 +1,10 @@
 # The packages, and the libraries in them on the platforms that they are for.
 #
-#   make test-packages      install every package, and run the main job with it
+#   make test-packages      install every package, and run test/packages/main_job.sql with it
 #   make test-platforms     some SQL suites, on each platform in TESTED
 #   make test-on/PLATFORM   the same on one; PLATFORM_SUITES names other suites
 #
-# With ALL=1 they take the very packages of `make dist`, and run every SQL suite.
+# With ALL=1 they test the packages exactly as `make dist` builds them, and run every SQL suite.
 
 include test/platforms/hosts.mk
 

@@ -1,10 +1,11 @@
-# What the checks fetch and build for themselves, under $(TOOLS).
+# The tools and sources that the checks and the packages fetch or build, under $(TOOLS).
 
 TOOLS ?= $(abspath $(BUILD))/tools
 NODE_TOOLS = $(TOOLS)/node
+# A recent SQLite, to test with beside Debian's.
 CURRENT = $(TOOLS)/sqlite
 CURRENT_HEADERS = $(CURRENT)/sqlite3.h $(CURRENT)/sqlite3ext.h
-# Cross compilers have no packaged libraries, so they compile them from source.
+# A file from each library's source, which the amalgamation takes in.
 CROSS_SOURCES = $(TOOLS)/utf8proc/utf8proc.c $(TOOLS)/pcre2/LICENCE
 FROM_SOURCE = UTF8PROC_SOURCE=$(TOOLS)/utf8proc PCRE2_SOURCE=$(TOOLS)/pcre2
 

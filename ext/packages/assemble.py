@@ -53,7 +53,7 @@ def write_tarball(path: Path, folder: str, files: Files) -> None:
             entry = tarfile.TarInfo(f"{folder}/{name}")
             entry.size = len(content)
             entry.mode = 0o755 if content.startswith(b"#!") else 0o644
-            # One date for all makes the contents repeatable; zip's first, as tar warns of 1970.
+            # A fixed date makes the contents repeatable. It is 1980, since tar warns of 1970.
             entry.mtime = 315532800
             archive.addfile(entry, io.BytesIO(content))
     print(path)

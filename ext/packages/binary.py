@@ -67,7 +67,7 @@ def of_elf(library: bytes) -> Platform:
 
 
 def oldest_macos(library: bytes) -> tuple[int, int]:
-    # Where LC_BUILD_VERSION and the older LC_VERSION_MIN_MACOSX have it.
+    # The version's offset in two load commands: LC_BUILD_VERSION, and LC_VERSION_MIN_MACOSX.
     version_offsets = {0x32: 12, 0x24: 8}
     at = 32
     for _ in range(struct.unpack_from("<I", library, 16)[0]):

@@ -12,8 +12,8 @@ export ZIG_LOCAL_CACHE_DIR = $(ZIG_GLOBAL_CACHE_DIR)
 # zig passes clang some flags that mean nothing for its own assembly files, and clang would warn.
 cross/%: export CCC_OVERRIDE_OPTIONS = \#+-Qunused-arguments
 
-# A target names the oldest glibc or macOS to run on. For Windows, zig would first spend minutes on
-# compiling MinGW's runtime, which Debian has ready.
+# A -target names the oldest glibc or macOS to run on. Windows gets Debian's MinGW, since zig would
+# first spend minutes on compiling MinGW's runtime.
 CC.linux-x64-gnu = $(ZIG) cc -target x86_64-linux-gnu.2.17
 CC.linux-arm64-gnu = $(ZIG) cc -target aarch64-linux-gnu.2.17
 CC.linux-x64-musl = $(ZIG) cc -target x86_64-linux-musl
@@ -39,7 +39,7 @@ $(ZIG):
 	  --loglevel=error $(ZIG_PACKAGE)@$(ZIG_VERSION)
 
 # Linux on arm64 needs two functions of a compiler's runtime. From zig's, the linker would take and
-# export hundreds. gcc's is built for glibc, and musl has one function only under its public name.
+# export hundreds, so this is gcc's. It calls glibc's __getauxval, which musl has only as getauxval.
 $(ARM64_RUNTIME):
 	@mkdir -p $(@D)
 	aarch64-linux-gnu-objcopy --redefine-sym __getauxval=getauxval \

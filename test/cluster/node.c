@@ -8,8 +8,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Elections after about 4 s, which a busy machine does not set off. Snapshots so often that a node
- * which comes back is sent one. */
+/* An election starts after about 4 s of silence, which is too long for a busy machine to cause.
+ * Snapshots are so frequent that a node which comes back is sent one. */
 enum { LATENCY_MS = 250, SNAPSHOT_EVERY = 32, KEPT_ENTRIES = 32 };
 
 int main(int argc, char **argv) {

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds the packages in a clone of HEAD, installs each outside it, and runs the main job on each:
+# Builds the packages in a clone of HEAD, installs each outside it, and runs main_job.sql on each:
 #   run.sh NODE_MODULES     (an absolute path; it holds better-sqlite3, its types and typescript)
 set -eu
 
@@ -8,7 +8,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 # A user's make inherits no settings from ours.
 unset MAKEFLAGS MAKELEVEL BUILD CC TOOLS
-# The same sources are built in three places, and for the sake of time compiled in only one.
+# The same sources are built in three places. To save time, ccache compiles them only once.
 export CFLAGS=-O0 PATH="/usr/lib/ccache:$PATH" CCACHE_DIR="$scratch/ccache"
 
 git clone --quiet . "$scratch/clone"

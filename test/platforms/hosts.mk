@@ -23,7 +23,7 @@ $(HOST.linux-arm64-gnu): $(HOSTS)/arm64/unpacked
 	  $(<D) $@ $(<D)/usr/bin/$(subst tclsh,tclsh8.6,$(@F)) >$@
 	@chmod +x $@
 
-# Tcl's sockets need a hidden window, which without a display only the null driver gives.
+# Tcl's sockets need a hidden window. With no display, only Wine's null driver can make one.
 $(HOSTS)/win32-x64/wine/booted:
 	@mkdir -p $(@D)
 	HOSTS=$(HOSTS) sh test/platforms/on.sh win32-x64 reg add 'HKCU\Software\Wine\Drivers' \
@@ -43,7 +43,7 @@ $(HOSTS)/linux-arm64-musl/%: HOST_LIBS = -nostdlib \
 $(HOSTS)/win32-x64/%: HOST_CC = $(CC.win32-x64)
 $(HOSTS)/win32-x64/%: TCL_CONFIGURE = win/configure --host=x86_64-w64-mingw32 --enable-64bit
 $(HOSTS)/win32-x64/%: HOST_LIBS = -lnetapi32 -luserenv -lws2_32
-# Windows looks for a program under the one name, and the other systems under the other.
+# Each program gets two names: NAME.exe for Windows, and NAME for make and the other systems.
 link_host = $(HOST_CC) $(HOST_CFLAGS) $(1) $(HOST_LIBS) -o $@.exe && ln -f $@.exe $@
 
 $(TCL_SOURCE)/generic/tcl.h:

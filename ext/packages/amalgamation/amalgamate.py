@@ -132,7 +132,7 @@ def utf8proc_files(folder: Path) -> dict[Path, str]:
 
 
 def pcre2_files(folder: Path) -> dict[Path, str]:
-    """Its public names are static by way of sam.c.in. This sees to those that its files share."""
+    """Makes static the names that PCRE2's files share. sam.c.in does so for its public ones."""
     shared = re.compile(r"(?m)^(?:extern )?((?!static|return|else)[A-Za-z]\w*[\w *]*[ *]"
                         r"(?:PRIV\(|_pcre2_))")
     files = {path: shared.sub(r"static \1", read(path)) for path in folder.rglob("*.[ch]")}

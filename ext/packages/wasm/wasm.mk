@@ -1,4 +1,4 @@
-# SQLite and sam as WebAssembly, behind SQLite's own JavaScript API. docs/browser.md has its use.
+# SQLite and sam as WebAssembly, behind SQLite's own JavaScript API. See docs/browser.md.
 
 WASM = $(BUILD)/wasm
 WASM_PACKAGE = $(WASM)/sqlite-sam-wasm
