@@ -111,7 +111,7 @@ $(LIBRARY): $(CORE_OBJECTS) $(EXT_OBJECTS)
 
 # One object with the libraries inside and one global name, so that none clashes with a program's.
 $(ARCHIVE): $(CORE_OBJECTS) $(STATIC_OBJECTS)
-	$(CC) -r -nostdlib $(PARTIAL_FLAGS) $^ $(BUNDLED_LIBS) -o $(BUILD)/static/sam.o
+	$(CC) -r -nostdlib $(PARTIAL_FLAGS) $^ $(filter %.a,$(BUNDLED_LIBS)) -o $(BUILD)/static/sam.o
 	$(call hide_internals,$(BUILD)/static/sam.o)
 	$(call tool,ar) rcs $@ $(BUILD)/static/sam.o
 

@@ -4,7 +4,7 @@ CHECK_PACKAGES = clang clang-format clang-tidy libclang-rt-dev llvm mypy flake8 
   python3-venv python3-pip ccache qemu-user musl-tools tcl-dev wine wine64 $(DIST_PACKAGES) \
   $(if $(shell command -v npm),,libnode-dev)
 
-setup-checks:
+setup-checks: setup
 	@sh ext/packages/prerequisites.sh $(CHECK_PACKAGES)
 
 include $(addprefix .ci/,lint.mk platforms.mk sanitize.mk frameworks.mk web.mk embedding.mk \

@@ -32,7 +32,7 @@ test-platforms: platform-warnings $(TESTED:%=test-on/%)
 # `make warnings` never sees the code that is only for Windows or macOS.
 platform-warnings: cross-tools
 	@mkdir -p $(CHECKED)
-	@for file in $$(grep -lE '_WIN32|__APPLE__' $(CORE_SOURCES) $(EXT_SOURCES)); do \
+	@files=$$(grep -lE '_WIN32|__APPLE__' $(CORE_SOURCES) $(EXT_SOURCES)) && for file in $$files; do \
 	  for cc in '$(CC.win32-x64)' '$(CC.darwin-arm64)'; do \
 	    $$cc -std=c11 -O2 $(WARNINGS) -Werror -Isrc -Iext -isystem $(CURRENT) -c $$file \
 	      -o $(CHECKED)/warnings.o || exit; \

@@ -26,7 +26,6 @@ fuzz: fuzzers $(FUZZ_NAMES:%=fuzz-%)
 $(FUZZ_NAMES:%=fuzz-%): fuzz-%: fuzzers
 	@mkdir -p $(BUILD)/fuzz/$*/corpus
 	@$(BUILD)/fuzz/test/fuzz/$*_fuzzer -max_total_time=$(FUZZ_SECONDS) -timeout=30 \
-	  $(addprefix -dict=,$(wildcard test/fuzz/$*.dict test/fuzz/$*_fuzzer.dict)) \
 	  -artifact_prefix=$(BUILD)/fuzz/$*/ $(BUILD)/fuzz/$*/corpus >$(BUILD)/fuzz/$*/log 2>&1 || \
 	  { tail -n 80 $(BUILD)/fuzz/$*/log; exit 1; }
 	@echo "$*: $$(tail -n 1 $(BUILD)/fuzz/$*/log)"

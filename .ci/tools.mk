@@ -6,8 +6,7 @@ NODE_TOOLS = $(TOOLS)/node
 CURRENT = $(TOOLS)/sqlite
 CURRENT_HEADERS = $(CURRENT)/sqlite3.h $(CURRENT)/sqlite3ext.h
 # A file from each library's source, which the amalgamation takes in.
-CROSS_SOURCES = $(TOOLS)/utf8proc/utf8proc.c $(TOOLS)/pcre2/LICENCE
-FROM_SOURCE = UTF8PROC_SOURCE=$(TOOLS)/utf8proc PCRE2_SOURCE=$(TOOLS)/pcre2
+CROSS_SOURCES = $(TOOLS)/utf8proc/utf8proc.c $(TOOLS)/pcre2/configure.ac
 
 $(NODE_TOOLS)/installed: .ci/package.json
 	@mkdir -p $(@D)

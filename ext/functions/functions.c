@@ -11,10 +11,11 @@ static sam_status register_all(sam_function_state *functions) {
                                                   &sam_sync_functions,      &sam_admin_functions};
     SAM_TRY(sam_register_aggregates(functions));
     for (size_t i = 0; i < SAM_COUNT_OF(subjects); i++) {
-        for (size_t j = 0; subjects[i]->rowsets[j]; j++)
-            SAM_TRY(sam_register_rowset(functions, subjects[i]->rowsets[j]));
-        for (const sam_scalar *scalar = subjects[i]->scalars; scalar->run; scalar++)
-            SAM_TRY(sam_register_scalar(functions, scalar));
+        const sam_subject *subject = subjects[i];
+        for (size_t j = 0; j < SAM_MAX_SUBJECT_FUNCTIONS && subject->rowsets[j]; j++)
+            SAM_TRY(sam_register_rowset(functions, subject->rowsets[j]));
+        for (size_t j = 0; j < SAM_MAX_SUBJECT_FUNCTIONS && subject->scalars[j].run; j++)
+            SAM_TRY(sam_register_scalar(functions, &subject->scalars[j]));
     }
     return SAM_OK;
 }

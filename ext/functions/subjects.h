@@ -7,7 +7,7 @@
 
 enum { SAM_MAX_SUBJECT_FUNCTIONS = 8 };
 
-/* Each list ends at its first empty entry, so it must not be full. */
+/* Each list ends at its first empty entry, if it has one. */
 typedef struct {
     sam_scalar scalars[SAM_MAX_SUBJECT_FUNCTIONS];
     const sam_rowset *rowsets[SAM_MAX_SUBJECT_FUNCTIONS];

@@ -59,7 +59,8 @@ cross/%: cross-tools $(AMALGAMATION)/sam.c
 	$(MAKE) BUILD=$(BUILD)/cross/$* TOOLS=$(TOOLS) CC='$(CROSS_CC)' CFLAGS='$(CROSS_CFLAGS)' \
 	  CPPFLAGS='-isystem $(CURRENT)' LDFLAGS='$(CROSS_LDFLAGS)' STRIP=true WARNINGS= \
 	  CORE_SOURCES=$(AMALGAMATION)/sam.c EXT_SOURCES= BUNDLED_LIBS= \
-	  UTF8PROC_NOTICE=$(UTF8PROC_FOLDER)/LICENSE.md PCRE2_NOTICE=$(PCRE2_FOLDER)/LICENCE payload
+	  UTF8PROC_NOTICE=$(UTF8PROC_FOLDER)/LICENSE.md \
+	  PCRE2_NOTICE="$$(ls $(PCRE2_FOLDER)/LICENCE* | head -n 1)" payload
 	@cp $(RUNTIME_NOTICE) $(BUILD)/cross/$*/payload/runtime-notice.txt
 
 .PHONY: setup-dist cross-tools

@@ -4,13 +4,14 @@
 
 #define PCRE2_CODE_UNIT_WIDTH 8
 #include <pcre2.h>
+#include <string.h>
 #include <utf8proc.h>
 
 static bool answers(sqlite3 *db, const char *sql, const char *expected) {
     sqlite3_stmt *statement = NULL;
     REQUIRE(sqlite3_prepare_v2(db, sql, -1, &statement, NULL) == SQLITE_OK);
     bool same = sqlite3_step(statement) == SQLITE_ROW &&
-                sqlite3_stricmp((const char *)sqlite3_column_text(statement, 0), expected) == 0;
+                strcmp((const char *)sqlite3_column_text(statement, 0), expected) == 0;
     return sqlite3_finalize(statement) == SQLITE_OK && same;
 }
 

@@ -59,8 +59,8 @@ mv clone/build/dist dist
 venv/bin/pip install --quiet --no-index --disable-pip-version-check \
     "git+file://$scratch/clone#subdirectory=ext/packages/python"
 expect "the wheel has every file of the Python package" "" \
-    "$(diff -rq clone/ext/packages/python/sqlite_sam venv/lib/python3*/site-packages/sqlite_sam |
-        sed '/^Only in venv/d')"
+    "$(diff -rq clone/ext/packages/python/sqlite_sam venv/lib/python3*/site-packages/sqlite_sam \
+        2>&1 | sed '/^Only in venv/d')"
 rm -rf clone
 use_installation "a clone" "$scratch/prefix"
 expect_answer "pip's build from a git URL, in Python" venv/bin/python from_python.py

@@ -28,6 +28,10 @@ for library in "$@"; do
         needed=$(llvm-readobj --coff-imports "$library" | sed -n 's/^ *Name: //p')
         allowed='KERNEL32\.dll|msvcrt\.dll'
         ;;
+    *)
+        echo "$library is no kind of library that this script knows" >&2
+        exit 1
+        ;;
     esac
     if [ "$offered" != sqlite3_sam_init ] || echo "$needed" | grep -Eqvx "$allowed"; then
         printf '%s offers:\n%s\nand needs:\n%s\n' "$library" "$offered" "$needed" >&2
