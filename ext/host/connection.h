@@ -29,6 +29,7 @@ typedef struct {
     int error_code; /* with `error`, what SAM_HOST stands for */
     char *error;
     uint64_t refused_bytes; /* what the work that was last refused would have needed */
+    uint64_t pages_read;    /* of segments, from the database */
     bool placeholders_replaced, reconnected; /* see query/placeholders.h */
     /* What query/ keeps between calls, made on first use, and how to free it. */
     struct sam_query_state *queries;

@@ -160,9 +160,11 @@ static page *take_from(chunk *owner) {
     return taken;
 }
 
-/* A huge page is all made resident at once, so a small cache does without. */
+/* A huge page saves hundreds of page faults. But it is all made resident at once, so a cache that
+ * has hardly been used, or has a low limit, does without. */
 static page *new_page(uint64_t allowed) {
-    bool huge = cache.bytes >= SAM_HUGE_PAGE_BYTES && allowed / 16 >= SAM_HUGE_PAGE_BYTES;
+    bool huge =
+        cache.bytes >= 2 * (uint64_t)SMALL_CHUNK_BYTES && allowed / 16 >= SAM_HUGE_PAGE_BYTES;
     size_t bytes = huge ? SAM_HUGE_PAGE_BYTES : SMALL_CHUNK_BYTES;
     chunk *owner = ring_first(&cache.with_room);
     page *oldest = ring_first(&cache.idle);

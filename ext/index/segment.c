@@ -34,12 +34,31 @@ static void make_room(sam_segment *segment) {
                   pages * SAM_SHARED_PAGE_BYTES + sam_part_bytes(&segment->part));
 }
 
+/* SQLite keeps a copy of each page that sam reads, which is never wanted again. In a new process,
+ * the fresh memory for those copies costs more than the reads. So SQLite's cache is emptied now and
+ * then, as long as the application has next to nothing in it. The whole process counts, since some
+ * builds of SQLite empty all connections' caches together. */
+static void recycle_host_pages(sam_connection *connection) {
+    enum { READS_BETWEEN = 16, SMALL_CACHE_BYTES = 256 << 10 };
+    sqlite3_int64 process, process_peak;
+    int own, own_peak;
+    if (++connection->pages_read % READS_BETWEEN != 0 ||
+        sqlite3_status64(SQLITE_STATUS_PAGECACHE_OVERFLOW, &process, &process_peak, 0) !=
+            SQLITE_OK ||
+        sqlite3_db_status(connection->db, SQLITE_DBSTATUS_CACHE_USED, &own, &own_peak, 0) !=
+            SQLITE_OK)
+        return;
+    if (SAM_MAX(process, own) <= SMALL_CACHE_BYTES)
+        (void)sqlite3_db_release_memory(connection->db); /* which cannot fail */
+}
+
 static sam_status read_page(sam_segment *segment, uint32_t number, const uint64_t **out) {
     uint64_t words[SAM_PAGE_WORDS];
     segment->entry.pins++;
     sam_status status = sam_page_read(segment->table, &segment->record, number, words);
     segment->entry.pins--;
     SAM_TRY(status);
+    recycle_host_pages(segment->table->connection);
     *out = sam_page_set_add(segment->shared, number, words);
     return *out ? SAM_OK : SAM_NOMEM;
 }
