@@ -43,13 +43,17 @@ static bool searches(sqlite3 *db) {
     return answers(db, string_of(&right), SEARCH);
 }
 
+static int status_of(sqlite3 *db, int measure) {
+    int value;
+    int unused;
+    return sqlite3_db_status(db, measure, &value, &unused, 0) == SQLITE_OK ? value : -1;
+}
+
 /* One request on a connection of its own. Gives the database pages that it read, or -1. */
 static int serve(const char *file) {
     sqlite3 *db = open_database(file);
-    int reads;
-    int unused;
     bool found = searches(db);
-    sqlite3_db_status(db, SQLITE_DBSTATUS_CACHE_MISS, &reads, &unused, 0);
+    int reads = status_of(db, SQLITE_DBSTATUS_CACHE_MISS);
     close_database(db);
     return found ? reads : -1;
 }
@@ -61,6 +65,23 @@ static bool keeps_pages_between_connections(void) {
     REQUIRE(warm > 0 && warm < cold / 5 && sam_shared_bytes() == bytes);
     empty_cache();
     REQUIRE(sam_shared_bytes() == 0 && serve(path) == cold);
+    return true;
+}
+
+static bool empties_only_an_idle_host_cache(void) {
+    sqlite3 *db = open_database(path);
+    REQUIRE(searches(db));
+    int read_bytes = status_of(db, SQLITE_DBSTATUS_CACHE_MISS) * 4096;
+    REQUIRE(status_of(db, SQLITE_DBSTATUS_CACHE_USED) < read_bytes / 4);
+    close_database(db);
+
+    empty_cache();
+    db = open_database(path);
+    REQUIRE(answers(db, string_of(&right), SCAN) && searches(db));
+    int reads = status_of(db, SQLITE_DBSTATUS_CACHE_MISS);
+    REQUIRE(answers(db, string_of(&right), SCAN));
+    REQUIRE(reads > 0 && status_of(db, SQLITE_DBSTATUS_CACHE_MISS) == reads);
+    close_database(db);
     return true;
 }
 
@@ -243,6 +264,7 @@ int main(void) {
         bool (*holds)(void);
     } tests[] = {{"an index", make_index},
                  {"a connection for each request", keeps_pages_between_connections},
+                 {"SQLite's own cache", empties_only_an_idle_host_cache},
                  {"a pool", holds_each_page_once},
                  {"the limit", keeps_its_limit},
                  {"a heap limit", gives_way_to_a_heap_limit},
