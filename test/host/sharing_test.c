@@ -4,6 +4,7 @@
 #include "support/oracle.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -221,8 +222,11 @@ static bool serves_threads_while_evicting(void) {
     return pthread_join(threads[POOL], NULL) == 0 && served;
 }
 
+static atomic_bool started;
+
 /* It calls nothing of SQLite's, whose own mutexes a child could find taken. */
 static void *keep_lock_busy(void *set) {
+    started = true;
     while (!stopping)
         sam_page_set_hold(set, 0);
     return NULL;
@@ -233,8 +237,11 @@ static bool survives_fork(void) {
     pthread_t thread;
     bool served = true;
     REQUIRE(set && serve(path) > 0);
-    stopping = false;
+    stopping = started = false;
     insist(pthread_create(&thread, NULL, keep_lock_busy, set) == 0, "start a thread");
+    /* A thread that is still starting may hold a sanitizer's lock, which a child would inherit. */
+    while (!started)
+        sched_yield();
     for (int i = 0; i < FORKS && served; i++) {
         int status;
         pid_t child = fork();
